@@ -1,0 +1,111 @@
+//! Sets of digests, by name.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::REGISTRY;
+
+/// A set of digests, such as `L+TID+J`.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct DigestSet(u32);
+
+/// Why a list of names is not a [`DigestSet`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DigestSetError {
+    /// No digest has this name.
+    #[error("unknown digest `{0}`; choose from {all}", all = DigestSet::all().names().collect::<Vec<_>>().join(", "))]
+    Unknown(String),
+    /// A digest is listed without one that it builds on.
+    #[error("digest {digest} builds on {missing}; add {missing} or remove {digest}")]
+    Needs {
+        /// The digest that is listed.
+        digest: &'static str,
+        /// The one that is not.
+        missing: &'static str,
+    },
+}
+
+impl DigestSet {
+    /// No digest.
+    pub const fn none() -> Self {
+        Self(0)
+    }
+
+    /// Every digest.
+    pub const fn all() -> Self {
+        Self((1 << REGISTRY.len()) - 1)
+    }
+
+    /// Reads digest names in any letter case; `all` and `none` stand for those sets.
+    pub fn from_names<S: AsRef<str>>(
+        names: impl IntoIterator<Item = S>,
+    ) -> Result<Self, DigestSetError> {
+        let mut set = Self::none();
+        for name in names {
+            set.0 |= Self::named(name.as_ref().trim())?.0;
+        }
+        match set.missing_need() {
+            Some((digest, missing)) => Err(DigestSetError::Needs { digest, missing }),
+            None => Ok(set),
+        }
+    }
+
+    /// The names of the members, in the paper's order.
+    pub fn names(self) -> impl Iterator<Item = &'static str> {
+        self.indexes().map(|index| REGISTRY[index].0)
+    }
+
+    fn named(name: &str) -> Result<Self, DigestSetError> {
+        if name.eq_ignore_ascii_case("all") {
+            return Ok(Self::all());
+        }
+        if name.eq_ignore_ascii_case("none") {
+            return Ok(Self::none());
+        }
+        REGISTRY
+            .iter()
+            .position(|entry| entry.0.eq_ignore_ascii_case(name))
+            .map(|index| Self(1 << index))
+            .ok_or_else(|| DigestSetError::Unknown(name.to_owned()))
+    }
+
+    fn indexes(self) -> impl Iterator<Item = usize> {
+        (0..REGISTRY.len()).filter(move |index| self.0 >> index & 1 == 1)
+    }
+
+    fn missing_need(self) -> Option<(&'static str, &'static str)> {
+        self.indexes().find_map(|index| {
+            let (digest, needs) = REGISTRY[index];
+            let missing = needs
+                .iter()
+                .find(|need| self.names().all(|name| name != **need))?;
+            Some((digest, *missing))
+        })
+    }
+}
+
+/// Reads `all`, `none`, or names joined by `,` or `+`.
+impl FromStr for DigestSet {
+    type Err = DigestSetError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Self::from_names(text.split([',', '+']))
+    }
+}
+
+/// Writes `none`, or the names joined by `+`.
+impl fmt::Display for DigestSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0 == 0 {
+            return f.pad("none");
+        }
+        f.pad(&self.names().collect::<Vec<_>>().join("+"))
+    }
+}
+
+impl fmt::Debug for DigestSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

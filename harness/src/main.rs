@@ -1,0 +1,3 @@
+//! The `racedigest-bench` command.
+
+fn main() {}
