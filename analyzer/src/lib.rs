@@ -1,7 +1,10 @@
 //! A sound static data race analyzer for C with pthreads.
 
+mod config;
 mod digest;
 mod options;
+pub mod text;
 
+pub use config::{Config, ConfigError};
 pub use digest::{DigestSet, DigestSetError};
 pub use options::{Ablation, Explore, Options, Predicates};
