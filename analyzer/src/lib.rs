@@ -2,9 +2,12 @@
 
 mod config;
 mod digest;
+mod ir;
+mod library;
 mod options;
 pub mod text;
 
 pub use config::{Config, ConfigError};
 pub use digest::{DigestSet, DigestSetError};
+pub use ir::DataModel;
 pub use options::{Ablation, Explore, Options, Predicates};

@@ -1,0 +1,150 @@
+//! The intermediate representation: a whole linked program as control-flow graphs over scalars.
+//!
+//! Every memory access, call and evaluation order is explicit. A scalar local whose address is
+//! never taken lives in a [`Reg`]; all else is bytes in a [`Global`], a [`Slot`] or the heap. No C
+//! type is left, only sizes and offsets:
+//!
+//! - An aggregate argument is copied to a slot of the caller, and its address is passed.
+//! - A function that returns an aggregate takes the address for it as a hidden first argument.
+//! - The variadic arguments of a call are laid out in cells of [`VARIADIC_CELL`] bytes, and a
+//!   `va_list` starts with a pointer to the next cell.
+
+mod code;
+mod expr;
+mod scalar;
+mod source;
+
+pub use code::{
+    Access, BitField, Block, Body, Call, Instr, InstrKind, Order, Point, RmwOp, Slot, Terminator,
+};
+pub use expr::{BinaryOp, CompareOp, Expr, UnaryOp};
+pub use scalar::{DataModel, Scalar};
+pub use source::{Location, Sources, Span};
+
+/// The room that each variadic argument takes, whatever its type.
+pub const VARIADIC_CELL: u64 = 16;
+
+/// Defines a newtype that indexes a vector.
+macro_rules! id_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub const fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            pub const fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+pub(crate) use id_type;
+
+id_type!(
+    /// An index into [`Program::functions`].
+    FunctionId
+);
+id_type!(
+    /// An index into [`Program::globals`].
+    GlobalId
+);
+id_type!(
+    /// An index into [`Body::blocks`].
+    BlockId
+);
+id_type!(
+    /// An index into [`Body::registers`].
+    Reg
+);
+id_type!(
+    /// An index into [`Body::slots`].
+    SlotId
+);
+
+/// The functions and static objects that are reachable from `main`.
+#[derive(Debug)]
+pub struct Program {
+    pub data_model: DataModel,
+    pub functions: Vec<Function>,
+    pub globals: Vec<Global>,
+    pub main: FunctionId,
+    /// Run by the main thread before `main`, in this order.
+    pub constructors: Vec<FunctionId>,
+    /// Run by the thread that calls `exit` or returns from `main`, in this order.
+    pub destructors: Vec<FunctionId>,
+    pub sources: Sources,
+}
+
+impl Program {
+    pub fn function(&self, id: FunctionId) -> &Function {
+        &self.functions[id.index()]
+    }
+
+    pub fn global(&self, id: GlobalId) -> &Global {
+        &self.globals[id.index()]
+    }
+
+    /// The instruction at `point`, or `None` for the terminator of its block.
+    pub fn instr(&self, point: Point) -> Option<&Instr> {
+        let body = self.function(point.function).body.as_ref()?;
+        body.blocks[point.block.index()]
+            .instrs
+            .get(point.index as usize)
+    }
+}
+
+#[derive(Debug)]
+pub struct Function {
+    /// The name in the source; `__builtin_memcpy` and the like have lost their prefix.
+    pub name: String,
+    pub span: Span,
+    /// `None` for a function that is only declared.
+    pub body: Option<Body>,
+    /// Declared `_Noreturn` or with the `noreturn` attribute.
+    pub no_return: bool,
+}
+
+impl Function {
+    /// Whether the competition's rules make the body run uninterrupted.
+    pub fn is_atomic_section(&self) -> bool {
+        self.body.is_some() && self.name.starts_with("__VERIFIER_atomic_")
+    }
+}
+
+/// An object of static or thread storage duration.
+#[derive(Debug)]
+pub struct Global {
+    /// The name in the source, or a description such as `string literal`.
+    pub name: String,
+    pub span: Span,
+    /// `None` if the type is incomplete.
+    pub size: Option<u64>,
+    pub thread_local: bool,
+    /// A string literal or an object defined `const`: writing it is undefined.
+    pub read_only: bool,
+    /// The parts that do not start as zero, sorted by offset and disjoint. `None` for an object
+    /// that is only declared, whose content is unknown.
+    pub init: Option<Vec<Init>>,
+}
+
+/// A part of a global's initial content.
+#[derive(Debug)]
+pub struct Init {
+    pub offset: u64,
+    pub value: InitValue,
+}
+
+#[derive(Debug)]
+pub enum InitValue {
+    Int(i128, Scalar),
+    Float(f64, Scalar),
+    /// Strings, and runs of bit-fields.
+    Bytes(Vec<u8>),
+    /// The address of a global plus a byte offset.
+    Global(GlobalId, i64),
+    Function(FunctionId),
+}

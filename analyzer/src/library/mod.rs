@@ -1,0 +1,26 @@
+//! What each external function reads, writes and synchronises.
+//!
+//! The table applies to functions without a body. Both engines read it: the analysis takes each
+//! [`Summary`] as it stands, and the explorer runs only what it can run exactly.
+
+mod builtin;
+mod libc;
+mod summary;
+
+pub use builtin::{Attempt, Builtin, LockMode, ThreadApi};
+pub use summary::{Arg, Callback, Extent, Returns, Summary};
+
+/// What the table knows of a function.
+#[derive(Clone, Copy, Debug)]
+pub enum Model {
+    /// An operation that each engine implements.
+    Builtin(Builtin),
+    /// A function that only touches memory.
+    Summary(&'static Summary),
+}
+
+pub fn lookup(name: &str) -> Option<Model> {
+    builtin::lookup(name)
+        .map(Model::Builtin)
+        .or_else(|| libc::lookup(name).map(Model::Summary))
+}
