@@ -2,6 +2,7 @@
 
 mod config;
 mod digest;
+mod explore;
 mod ir;
 mod library;
 mod options;

@@ -1,0 +1,90 @@
+//! A replayed execution that ends in a race, as reports and witnesses tell it.
+
+use super::Schedule;
+use crate::ir::{FunctionId, Point, Span};
+
+/// A concrete execution up to two conflicting accesses that are both enabled.
+#[derive(Clone, Debug)]
+pub struct Execution {
+    /// The choices that lead here, for [`replay`](super::replay).
+    pub schedule: Schedule,
+    /// The values that the program got from outside, in the order in which it asked.
+    pub inputs: Vec<Input>,
+    /// Main is the first, and the k-th thread created has index k.
+    pub threads: Vec<ThreadInfo>,
+    /// Every thread creation, and what else a reader needs to follow the schedule.
+    pub steps: Vec<Step>,
+    /// The next step of two threads, in the order of the threads.
+    pub accesses: [RacingAccess; 2],
+}
+
+/// A value that the program does not determine.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Input {
+    /// The thread that asked for it.
+    pub thread: usize,
+    /// The call that returned it, or the first use of an uninitialized value.
+    pub span: Span,
+    pub value: i128,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ThreadInfo {
+    /// The creating thread and its call; `None` for main.
+    pub creation: Option<(usize, Span)>,
+    pub start: FunctionId,
+}
+
+/// Something that a thread did.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Step {
+    pub thread: usize,
+    pub span: Span,
+    pub action: Action,
+}
+
+/// What happened in a [`Step`]. It displays as a phrase that follows the thread's name, such as
+/// ``locks `m` ``.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Action {
+    /// Creates the thread with this index.
+    Create(usize),
+    /// Joins the thread with this index.
+    Join(usize),
+    Lock(String),
+    Unlock(String),
+    /// Gets the value with this index in [`Execution::inputs`], which is given too.
+    Input(usize, i128),
+    /// Any other event, as a phrase: a wait, a wake-up, a failing call, the last access before
+    /// another thread takes over.
+    Other(String),
+}
+
+impl std::fmt::Display for Action {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Create(thread) => write!(f, "creates thread {thread}"),
+            Self::Join(thread) => write!(f, "joins thread {thread}"),
+            Self::Lock(mutex) => write!(f, "locks `{mutex}`"),
+            Self::Unlock(mutex) => write!(f, "unlocks `{mutex}`"),
+            Self::Input(_, value) => write!(f, "gets the input {value}"),
+            Self::Other(phrase) => f.write_str(phrase),
+        }
+    }
+}
+
+/// One side of a race.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RacingAccess {
+    pub thread: usize,
+    pub point: Point,
+    pub span: Span,
+    pub write: bool,
+    pub atomic: bool,
+    /// The variable's name, or a description such as ``memory from `malloc(n)` ``.
+    pub object: String,
+    /// Where in the object the access starts, in bytes.
+    pub offset: u64,
+    /// The names of the locks that the thread holds.
+    pub mutexes: Vec<String>,
+}

@@ -1,0 +1,79 @@
+//! The explorer: runs the program concretely, to confirm a race or to exhaust its states.
+
+mod execution;
+mod schedule;
+
+use std::collections::BTreeSet;
+
+use crate::ir::{Point, Program};
+
+pub use execution::{Action, Execution, Input, RacingAccess, Step, ThreadInfo};
+pub use schedule::{ReplayError, Schedule};
+
+/// How much work a search may do, in interpreter steps, so that its result is the same on every
+/// machine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Budget(pub u64);
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self(400_000_000)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// Follow the competition's rules: allocation and thread creation succeed, and neither `free`
+    /// nor libc's hidden state is an access.
+    pub sv_comp: bool,
+    /// Also try to exhaust the state space.
+    pub prove: bool,
+    /// The possible races of the static analysis. They only steer the search.
+    pub alarms: Vec<(Point, Point)>,
+    pub budget: Budget,
+}
+
+#[derive(Clone, Debug)]
+pub enum Outcome {
+    /// A replay ended in this race.
+    Race(Execution),
+    /// Every execution was covered, in so many states, and none has a race.
+    Proved { states: u64 },
+    /// Neither; the reason is a phrase such as `the budget ran out`.
+    GaveUp { reason: String },
+}
+
+/// The conflicting accesses that can be enabled together.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct AdjacentPairs {
+    /// The smaller point of each pair comes first.
+    pub pairs: BTreeSet<(Point, Point)>,
+    /// Whether every execution was covered.
+    pub complete: bool,
+}
+
+/// Looks for a race, and for a proof that there is none.
+pub fn search(_program: &Program, _settings: &Settings) -> Outcome {
+    Outcome::GaveUp {
+        reason: "the explorer has no search".to_owned(),
+    }
+}
+
+/// Runs `schedule` again, and describes the race at its end.
+pub fn replay(
+    _program: &Program,
+    _schedule: &Schedule,
+    _sv_comp: bool,
+) -> Result<Execution, ReplayError> {
+    Err(ReplayError::NoRace)
+}
+
+/// Explores all executions, going on past races. `reduction` leaves out equivalent schedules.
+pub fn adjacent_pairs(
+    _program: &Program,
+    _sv_comp: bool,
+    _reduction: bool,
+    _budget: Budget,
+) -> AdjacentPairs {
+    AdjacentPairs::default()
+}
