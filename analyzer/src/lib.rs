@@ -3,6 +3,7 @@
 mod config;
 mod digest;
 mod explore;
+mod frontend;
 mod ir;
 mod library;
 mod options;
