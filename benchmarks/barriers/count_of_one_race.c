@@ -1,0 +1,27 @@
+// The barrier lets each thread through alone.
+#include <pthread.h>
+
+int g;
+pthread_barrier_t b;
+
+void *first(void *arg) {
+  g = 1; // RACE
+  pthread_barrier_wait(&b);
+  return NULL;
+}
+
+void *second(void *arg) {
+  pthread_barrier_wait(&b);
+  g = 2; // RACE
+  return NULL;
+}
+
+int main(void) {
+  pthread_barrier_init(&b, NULL, 1);
+  pthread_t t1, t2;
+  pthread_create(&t1, NULL, first, NULL);
+  pthread_create(&t2, NULL, second, NULL);
+  pthread_join(t1, NULL);
+  pthread_join(t2, NULL);
+  return 0;
+}

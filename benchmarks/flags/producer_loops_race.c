@@ -1,0 +1,34 @@
+// The producer writes again after it has set the flag.
+#include <pthread.h>
+#include <stdint.h>
+
+int g, ready;
+pthread_mutex_t m = PTHREAD_MUTEX_INITIALIZER;
+
+void *producer(void *arg) {
+  for (int i = 0; i < 2; i++) {
+    g = 1; // RACE
+    pthread_mutex_lock(&m);
+    ready = 1;
+    pthread_mutex_unlock(&m);
+  }
+  return NULL;
+}
+
+void *consumer(void *arg) {
+  pthread_mutex_lock(&m);
+  int seen = ready;
+  pthread_mutex_unlock(&m);
+  if (seen)
+    return (void *)(intptr_t)g; // RACE
+  return NULL;
+}
+
+int main(void) {
+  pthread_t t1, t2;
+  pthread_create(&t1, NULL, producer, NULL);
+  pthread_create(&t2, NULL, consumer, NULL);
+  pthread_join(t1, NULL);
+  pthread_join(t2, NULL);
+  return 0;
+}

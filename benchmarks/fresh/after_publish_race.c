@@ -1,0 +1,32 @@
+// The object is written after it is published.
+#include <pthread.h>
+#include <stdlib.h>
+
+int *shared;
+pthread_mutex_t m = PTHREAD_MUTEX_INITIALIZER;
+
+void *producer(void *arg) {
+  int *p = calloc(1, sizeof *p);
+  pthread_mutex_lock(&m);
+  shared = p;
+  pthread_mutex_unlock(&m);
+  *p = 1; // RACE
+  return NULL;
+}
+
+void *consumer(void *arg) {
+  pthread_mutex_lock(&m);
+  if (shared)
+    *shared = 2; // RACE
+  pthread_mutex_unlock(&m);
+  return NULL;
+}
+
+int main(void) {
+  pthread_t t1, t2;
+  pthread_create(&t1, NULL, producer, NULL);
+  pthread_create(&t2, NULL, consumer, NULL);
+  pthread_join(t1, NULL);
+  pthread_join(t2, NULL);
+  return 0;
+}

@@ -1,0 +1,36 @@
+// The object is published on one path.
+#include <pthread.h>
+#include <stdlib.h>
+
+extern _Bool __VERIFIER_nondet_bool(void);
+
+int *shared;
+pthread_mutex_t m = PTHREAD_MUTEX_INITIALIZER;
+
+void *producer(void *arg) {
+  int *p = calloc(1, sizeof *p);
+  if (__VERIFIER_nondet_bool()) {
+    pthread_mutex_lock(&m);
+    shared = p;
+    pthread_mutex_unlock(&m);
+  }
+  *p = 1; // RACE
+  return NULL;
+}
+
+void *consumer(void *arg) {
+  pthread_mutex_lock(&m);
+  if (shared)
+    *shared = 2; // RACE
+  pthread_mutex_unlock(&m);
+  return NULL;
+}
+
+int main(void) {
+  pthread_t t1, t2;
+  pthread_create(&t1, NULL, producer, NULL);
+  pthread_create(&t2, NULL, consumer, NULL);
+  pthread_join(t1, NULL);
+  pthread_join(t2, NULL);
+  return 0;
+}

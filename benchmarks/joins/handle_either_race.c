@@ -1,0 +1,25 @@
+// The joined handle may name either thread.
+#include <pthread.h>
+
+extern _Bool __VERIFIER_nondet_bool(void);
+
+int g;
+
+void *worker(void *arg) {
+  g = 1; // RACE
+  return NULL;
+}
+
+void *idle(void *arg) {
+  return NULL;
+}
+
+int main(void) {
+  pthread_t t;
+  pthread_create(&t, NULL, worker, NULL);
+  pthread_t other;
+  pthread_create(&other, NULL, idle, NULL);
+  pthread_join(__VERIFIER_nondet_bool() ? t : other, NULL);
+  g = 2; // RACE
+  return 0;
+}

@@ -1,0 +1,24 @@
+// The second thread starts before the first is joined.
+#include <pthread.h>
+
+int g;
+
+void *first(void *arg) {
+  g = 1; // RACE
+  return NULL;
+}
+
+void *second(void *arg) {
+  g = 2; // RACE
+  return NULL;
+}
+
+int main(void) {
+  pthread_t t1;
+  pthread_create(&t1, NULL, first, NULL);
+  pthread_t t2;
+  pthread_create(&t2, NULL, second, NULL);
+  pthread_join(t1, NULL);
+  pthread_join(t2, NULL);
+  return 0;
+}

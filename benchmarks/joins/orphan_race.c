@@ -1,0 +1,23 @@
+// The parent ends without joining its child.
+#include <pthread.h>
+
+int g;
+
+void *child(void *arg) {
+  g = 1; // RACE
+  return NULL;
+}
+
+void *parent(void *arg) {
+  pthread_t t;
+  pthread_create(&t, NULL, child, NULL);
+  return NULL;
+}
+
+int main(void) {
+  pthread_t t;
+  pthread_create(&t, NULL, parent, NULL);
+  pthread_join(t, NULL);
+  g = 2; // RACE
+  return 0;
+}

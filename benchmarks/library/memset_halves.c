@@ -1,0 +1,25 @@
+// The two calls clear different halves.
+// Needs: TID
+#include <pthread.h>
+#include <string.h>
+
+char buffer[16];
+
+void *low(void *arg) {
+  memset(buffer, 0, 8);
+  return NULL;
+}
+
+void *high(void *arg) {
+  memset(buffer + 8, 0, 8);
+  return NULL;
+}
+
+int main(void) {
+  pthread_t t1, t2;
+  pthread_create(&t1, NULL, low, NULL);
+  pthread_create(&t2, NULL, high, NULL);
+  pthread_join(t1, NULL);
+  pthread_join(t2, NULL);
+  return 0;
+}

@@ -1,0 +1,24 @@
+// The string is written while `strlen` reads it.
+#include <pthread.h>
+#include <stdint.h>
+#include <string.h>
+
+char text[8] = "12x";
+
+void *first(void *arg) {
+  text[2] = 'y'; // RACE
+  return NULL;
+}
+
+void *second(void *arg) {
+  return (void *)(intptr_t)strlen(text); // RACE
+}
+
+int main(void) {
+  pthread_t t1, t2;
+  pthread_create(&t1, NULL, first, NULL);
+  pthread_create(&t2, NULL, second, NULL);
+  pthread_join(t1, NULL);
+  pthread_join(t2, NULL);
+  return 0;
+}

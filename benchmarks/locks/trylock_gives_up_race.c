@@ -1,0 +1,24 @@
+// The loop also ends after three failures.
+#include <pthread.h>
+
+int g;
+pthread_mutex_t m = PTHREAD_MUTEX_INITIALIZER;
+
+void *worker(void *arg) {
+  int tries = 0;
+  while (tries < 3 && pthread_mutex_trylock(&m) != 0)
+    tries++;
+  g++; // RACE
+  if (tries < 3)
+    pthread_mutex_unlock(&m);
+  return NULL;
+}
+
+int main(void) {
+  pthread_t t1, t2;
+  pthread_create(&t1, NULL, worker, NULL);
+  pthread_create(&t2, NULL, worker, NULL);
+  pthread_join(t1, NULL);
+  pthread_join(t2, NULL);
+  return 0;
+}

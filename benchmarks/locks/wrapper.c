@@ -1,0 +1,32 @@
+// The wrapper locks the mutex that its caller names, and both callers name `a`.
+// Needs: L
+#include <pthread.h>
+
+int g;
+pthread_mutex_t a = PTHREAD_MUTEX_INITIALIZER;
+pthread_mutex_t b = PTHREAD_MUTEX_INITIALIZER;
+
+void bump(pthread_mutex_t *m) {
+  pthread_mutex_lock(m);
+  g++;
+  pthread_mutex_unlock(m);
+}
+
+void *first(void *arg) {
+  bump(&a);
+  return NULL;
+}
+
+void *second(void *arg) {
+  bump(&a);
+  return NULL;
+}
+
+int main(void) {
+  pthread_t t1, t2;
+  pthread_create(&t1, NULL, first, NULL);
+  pthread_create(&t2, NULL, second, NULL);
+  pthread_join(t1, NULL);
+  pthread_join(t2, NULL);
+  return 0;
+}

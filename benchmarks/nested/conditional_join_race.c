@@ -1,0 +1,31 @@
+// The parent may unlock without joining.
+#include <pthread.h>
+
+extern _Bool __VERIFIER_nondet_bool(void);
+
+int g;
+pthread_mutex_t m = PTHREAD_MUTEX_INITIALIZER;
+
+void *child(void *arg) {
+  g++; // RACE
+  return NULL;
+}
+
+void *rival(void *arg) {
+  pthread_mutex_lock(&m);
+  g++; // RACE
+  pthread_mutex_unlock(&m);
+  return NULL;
+}
+
+int main(void) {
+  pthread_t r;
+  pthread_create(&r, NULL, rival, NULL);
+  pthread_mutex_lock(&m);
+  pthread_t t;
+  pthread_create(&t, NULL, child, NULL);
+  if (__VERIFIER_nondet_bool())
+    pthread_join(t, NULL);
+  pthread_mutex_unlock(&m);
+  return 0;
+}

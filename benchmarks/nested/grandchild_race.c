@@ -1,0 +1,34 @@
+// The child's own child outlives the critical section.
+#include <pthread.h>
+
+int g;
+pthread_mutex_t m = PTHREAD_MUTEX_INITIALIZER;
+
+void *child(void *arg) {
+  g++; // RACE
+  return NULL;
+}
+
+void *middle(void *arg) {
+  pthread_t t;
+  pthread_create(&t, NULL, child, NULL);
+  return NULL;
+}
+
+void *rival(void *arg) {
+  pthread_mutex_lock(&m);
+  g++; // RACE
+  pthread_mutex_unlock(&m);
+  return NULL;
+}
+
+int main(void) {
+  pthread_t r;
+  pthread_create(&r, NULL, rival, NULL);
+  pthread_mutex_lock(&m);
+  pthread_t t;
+  pthread_create(&t, NULL, middle, NULL);
+  pthread_join(t, NULL);
+  pthread_mutex_unlock(&m);
+  return 0;
+}

@@ -1,0 +1,29 @@
+// The mutex does not keep the parent from its own child.
+#include <pthread.h>
+
+int g;
+pthread_mutex_t m = PTHREAD_MUTEX_INITIALIZER;
+
+void *child(void *arg) {
+  g++; // RACE
+  return NULL;
+}
+
+void *rival(void *arg) {
+  pthread_mutex_lock(&m);
+  g++;
+  pthread_mutex_unlock(&m);
+  return NULL;
+}
+
+int main(void) {
+  pthread_t r;
+  pthread_create(&r, NULL, rival, NULL);
+  pthread_mutex_lock(&m);
+  pthread_t t;
+  pthread_create(&t, NULL, child, NULL);
+  g++; // RACE
+  pthread_join(t, NULL);
+  pthread_mutex_unlock(&m);
+  return 0;
+}

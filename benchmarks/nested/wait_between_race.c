@@ -1,0 +1,31 @@
+// A condition wait releases the mutex while the child runs.
+#include <pthread.h>
+
+int g;
+pthread_mutex_t m = PTHREAD_MUTEX_INITIALIZER;
+pthread_cond_t c = PTHREAD_COND_INITIALIZER;
+
+void *child(void *arg) {
+  g++; // RACE
+  return NULL;
+}
+
+void *rival(void *arg) {
+  pthread_mutex_lock(&m);
+  g++; // RACE
+  pthread_cond_broadcast(&c);
+  pthread_mutex_unlock(&m);
+  return NULL;
+}
+
+int main(void) {
+  pthread_t r;
+  pthread_create(&r, NULL, rival, NULL);
+  pthread_mutex_lock(&m);
+  pthread_t t;
+  pthread_create(&t, NULL, child, NULL);
+  pthread_cond_wait(&c, &m);
+  pthread_join(t, NULL);
+  pthread_mutex_unlock(&m);
+  return 0;
+}

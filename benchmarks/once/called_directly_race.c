@@ -1,0 +1,28 @@
+// A thread also calls the initialiser itself.
+#include <pthread.h>
+
+extern int __VERIFIER_nondet_int(void);
+
+int g;
+pthread_once_t once = PTHREAD_ONCE_INIT;
+
+void init(void) {
+  g = 1; // RACE
+}
+
+void *worker(void *arg) {
+  pthread_once(&once, init);
+  init();
+  return NULL;
+}
+
+int main(void) {
+  int n = __VERIFIER_nondet_int();
+  if (n < 1)
+    return 0;
+  for (int i = 0; i < n; i++) {
+    pthread_t t;
+    pthread_create(&t, NULL, worker, NULL);
+  };
+  return 0;
+}

@@ -1,0 +1,30 @@
+// A thread may skip `pthread_once`.
+#include <pthread.h>
+#include <stdint.h>
+
+extern int __VERIFIER_nondet_int(void);
+extern _Bool __VERIFIER_nondet_bool(void);
+
+int g;
+pthread_once_t once = PTHREAD_ONCE_INIT;
+
+void init(void) {
+  g = 1; // RACE
+}
+
+void *worker(void *arg) {
+  if (__VERIFIER_nondet_bool())
+    pthread_once(&once, init);
+  return (void *)(intptr_t)g; // RACE
+}
+
+int main(void) {
+  int n = __VERIFIER_nondet_int();
+  if (n < 1)
+    return 0;
+  for (int i = 0; i < n; i++) {
+    pthread_t t;
+    pthread_create(&t, NULL, worker, NULL);
+  };
+  return 0;
+}

@@ -1,0 +1,27 @@
+// A plain member is not part of the bit-fields' location.
+// Needs: TID
+#include <pthread.h>
+
+struct {
+  unsigned a : 8;
+  char b;
+} flags;
+
+void *first(void *arg) {
+  flags.a = 1;
+  return NULL;
+}
+
+void *second(void *arg) {
+  flags.b = 1;
+  return NULL;
+}
+
+int main(void) {
+  pthread_t t1, t2;
+  pthread_create(&t1, NULL, first, NULL);
+  pthread_create(&t2, NULL, second, NULL);
+  pthread_join(t1, NULL);
+  pthread_join(t2, NULL);
+  return 0;
+}

@@ -1,0 +1,27 @@
+// The pointer travels through an integer.
+#include <pthread.h>
+#include <stdint.h>
+
+int g;
+
+void *first(void *arg) {
+  g = 1; // RACE
+  return NULL;
+}
+
+void *second(void *arg) {
+  int *p = &g;
+  uintptr_t bits = (uintptr_t)p;
+  int *q = (int *)bits;
+  *q = 2; // RACE
+  return NULL;
+}
+
+int main(void) {
+  pthread_t t1, t2;
+  pthread_create(&t1, NULL, first, NULL);
+  pthread_create(&t2, NULL, second, NULL);
+  pthread_join(t1, NULL);
+  pthread_join(t2, NULL);
+  return 0;
+}

@@ -1,0 +1,33 @@
+// The pointer is stored as one union member and read as another.
+#include <pthread.h>
+#include <stdint.h>
+
+int g;
+
+void *first(void *arg) {
+  g = 1; // RACE
+  return NULL;
+}
+
+void *second(void *arg) {
+  int *p = &g;
+
+  union {
+    uintptr_t bits;
+    int *pointer;
+  } u;
+
+  u.bits = (uintptr_t)p;
+  int *q = u.pointer;
+  *q = 2; // RACE
+  return NULL;
+}
+
+int main(void) {
+  pthread_t t1, t2;
+  pthread_create(&t1, NULL, first, NULL);
+  pthread_create(&t2, NULL, second, NULL);
+  pthread_join(t1, NULL);
+  pthread_join(t2, NULL);
+  return 0;
+}

@@ -1,0 +1,28 @@
+// The reverse loop stops before element 0.
+#include <pthread.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+extern int __VERIFIER_nondet_int(void);
+
+int g;
+
+void *reader(void *arg) {
+  return (void *)(intptr_t)g; // RACE
+}
+
+int main(void) {
+  int n = __VERIFIER_nondet_int();
+  if (n < 1)
+    return 0;
+  pthread_t *h = malloc(n * sizeof *h);
+  int i = 0;
+  while (i < n) {
+    pthread_create(&h[i], NULL, reader, NULL);
+    i++;
+  }
+  while (--i > 0)
+    pthread_join(h[i], NULL);
+  g = 1; // RACE
+  return 0;
+}

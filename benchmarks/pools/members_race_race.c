@@ -1,0 +1,26 @@
+// The pool is joined, but its members race with each other.
+#include <pthread.h>
+#include <stdlib.h>
+
+extern int __VERIFIER_nondet_int(void);
+
+int g;
+
+void *reader(void *arg) {
+  g = 2; // RACE
+  return NULL;
+}
+
+int main(void) {
+  int n = __VERIFIER_nondet_int();
+  if (n < 1)
+    return 0;
+  pthread_t *h = malloc(n * sizeof *h);
+  for (int i = 0; i < n; i++) {
+    pthread_create(&h[i], NULL, reader, NULL);
+  }
+  for (int i = 0; i < n; i++)
+    pthread_join(h[i], NULL);
+  g = 1;
+  return 0;
+}

@@ -1,0 +1,28 @@
+// The consumer waits for the post that follows the write.
+// Needs: TID+SEM
+#include <pthread.h>
+#include <semaphore.h>
+#include <stdint.h>
+
+int g;
+sem_t s;
+
+void *producer(void *arg) {
+  g = 1;
+  sem_post(&s);
+  return NULL;
+}
+
+void *consumer(void *arg) {
+  sem_wait(&s);
+  return (void *)(intptr_t)g;
+}
+
+int main(void) {
+  sem_init(&s, 0, 0);
+  pthread_t t1;
+  pthread_create(&t1, NULL, consumer, NULL);
+  pthread_t t2;
+  pthread_create(&t2, NULL, producer, NULL);
+  return 0;
+}

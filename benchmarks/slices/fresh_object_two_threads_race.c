@@ -1,0 +1,28 @@
+// Each object goes to two instances.
+#include <pthread.h>
+#include <stdlib.h>
+
+extern int __VERIFIER_nondet_int(void);
+
+struct job {
+  int value;
+};
+
+void *worker(void *arg) {
+  struct job *job = arg;
+  job->value = 1; // RACE
+  return NULL;
+}
+
+int main(void) {
+  int n = __VERIFIER_nondet_int();
+  if (n < 1)
+    return 0;
+  for (int i = 0; i < n; i++) {
+    struct job *job = calloc(1, sizeof *job);
+    pthread_t t;
+    pthread_create(&t, NULL, worker, job);
+    pthread_create(&t, NULL, worker, job);
+  }
+  return 0;
+}

@@ -1,0 +1,37 @@
+// The index changes between the lock and the access.
+#include <pthread.h>
+
+extern _Bool __VERIFIER_nondet_bool(void);
+
+int a[4];
+pthread_mutex_t m[4];
+
+void *first(void *arg) {
+  int i = __VERIFIER_nondet_bool();
+  pthread_mutex_lock(&m[i]);
+  a[i]++; // RACE
+  pthread_mutex_unlock(&m[i]);
+  return NULL;
+}
+
+void *second(void *arg) {
+  int i = __VERIFIER_nondet_bool();
+  int held = i;
+  pthread_mutex_lock(&m[i]);
+  i = 1 - i;
+  a[i]--; // RACE
+  pthread_mutex_unlock(&m[held]);
+  return NULL;
+}
+
+int main(void) {
+  for (int i = 0; i < 4; i++) {
+    pthread_mutex_init(&m[i], NULL);
+  }
+  pthread_t t1, t2;
+  pthread_create(&t1, NULL, first, NULL);
+  pthread_create(&t2, NULL, second, NULL);
+  pthread_join(t1, NULL);
+  pthread_join(t2, NULL);
+  return 0;
+}

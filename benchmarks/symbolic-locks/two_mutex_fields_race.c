@@ -1,0 +1,42 @@
+// The threads lock different mutexes of the same element.
+#include <pthread.h>
+
+extern _Bool __VERIFIER_nondet_bool(void);
+
+struct cell {
+  pthread_mutex_t m, other;
+  int value;
+};
+struct cell cells[3];
+
+void bump(struct cell *c) {
+  pthread_mutex_lock(&c->m);
+  c->value++; // RACE
+  pthread_mutex_unlock(&c->m);
+}
+
+void *first(void *arg) {
+  bump(&cells[__VERIFIER_nondet_bool()]);
+  return NULL;
+}
+
+void *second(void *arg) {
+  struct cell *c = &cells[__VERIFIER_nondet_bool()];
+  pthread_mutex_lock(&c->other);
+  c->value = 0; // RACE
+  pthread_mutex_unlock(&c->other);
+  return NULL;
+}
+
+int main(void) {
+  for (int i = 0; i < 3; i++) {
+    pthread_mutex_init(&cells[i].m, NULL);
+    pthread_mutex_init(&cells[i].other, NULL);
+  }
+  pthread_t t1, t2;
+  pthread_create(&t1, NULL, first, NULL);
+  pthread_create(&t2, NULL, second, NULL);
+  pthread_join(t1, NULL);
+  pthread_join(t2, NULL);
+  return 0;
+}

@@ -1,0 +1,36 @@
+// The release is relaxed, so it orders nothing.
+// Unconfirmed: no sequentially consistent run has the race.
+#include <pthread.h>
+#include <stdatomic.h>
+
+extern int __VERIFIER_nondet_int(void);
+
+int g;
+atomic_int lock;
+
+void acquire(void) {
+  while (atomic_exchange(&lock, 1)) {
+  }
+}
+
+void release(void) {
+  atomic_store_explicit(&lock, 0, memory_order_relaxed);
+}
+
+void *worker(void *arg) {
+  acquire();
+  g++; // RACE
+  release();
+  return NULL;
+}
+
+int main(void) {
+  int n = __VERIFIER_nondet_int();
+  if (n < 1)
+    return 0;
+  for (int i = 0; i < n; i++) {
+    pthread_t t;
+    pthread_create(&t, NULL, worker, NULL);
+  };
+  return 0;
+}

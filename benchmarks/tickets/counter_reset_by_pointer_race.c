@@ -1,0 +1,35 @@
+// The counter may be reset through a pointer.
+#include <pthread.h>
+
+extern int __VERIFIER_nondet_int(void);
+extern _Bool __VERIFIER_nondet_bool(void);
+
+int a[101], next;
+pthread_mutex_t m = PTHREAD_MUTEX_INITIALIZER;
+
+void *worker(void *arg) {
+  pthread_mutex_lock(&m);
+  int ticket = next;
+  if (ticket >= 100) {
+    pthread_mutex_unlock(&m);
+    return NULL;
+  }
+  next = ticket + 1;
+  int spare;
+  int *p = __VERIFIER_nondet_bool() ? &next : &spare;
+  *p = 0;
+  pthread_mutex_unlock(&m);
+  a[ticket] = 1; // RACE
+  return NULL;
+}
+
+int main(void) {
+  int n = __VERIFIER_nondet_int();
+  if (n < 1)
+    return 0;
+  for (int i = 0; i < n; i++) {
+    pthread_t t;
+    pthread_create(&t, NULL, worker, NULL);
+  };
+  return 0;
+}
