@@ -7,6 +7,8 @@ mod frontend;
 mod ir;
 mod library;
 mod options;
+#[cfg(test)]
+mod oracle;
 pub mod text;
 
 pub use config::{Config, ConfigError};
