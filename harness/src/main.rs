@@ -1,3 +1,47 @@
-//! The `racedigest-bench` command.
+//! `racedigest-bench`: runs, scores and compares data race verifiers on SV-COMP tasks.
+//!
+//! Imports run one way: `task` and `config`, then `limit` and `score`, `results`, then `run`,
+//! `report`, `compare`, `benchexec` and `speed`, and last `commands`.
 
-fn main() {}
+mod benchexec;
+mod commands;
+mod compare;
+mod config;
+mod console;
+mod escape;
+mod files;
+mod fingerprint;
+mod limit;
+mod report;
+mod results;
+mod run;
+mod score;
+mod speed;
+mod suite;
+mod table;
+mod task;
+mod units;
+mod xml;
+
+use std::env;
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    // The two roles that we start ourselves in bypass the parser, and so help and completions.
+    let done = match env::args_os().nth(1) {
+        Some(role) if role == run::ANALYZE => return ExitCode::from(2),
+        Some(role) if role == limit::SUPERVISE => limit::serve().map(|()| ExitCode::SUCCESS),
+        _ => commands::dispatch(),
+    };
+    done.unwrap_or_else(|error| {
+        console::note(format_args!(
+            "error: {}",
+            escape::one_line(&format!("{error:#}"))
+        ));
+        ExitCode::from(if error.is::<limit::Interrupted>() {
+            130
+        } else {
+            2
+        })
+    })
+}

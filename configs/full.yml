@@ -1,0 +1,4 @@
+# Everything that the analyzer has: what `racedigest --sv-comp` does.
+name: full
+digests: all
+explore: prove

@@ -1,0 +1,3 @@
+name: FR
+digests: [FR]
+explore: off

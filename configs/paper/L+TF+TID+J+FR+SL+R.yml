@@ -1,0 +1,3 @@
+name: L+TF+TID+J+FR+SL+R
+digests: [L, TF, TID, J, FR, SL, R]
+explore: off

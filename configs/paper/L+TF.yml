@@ -1,0 +1,3 @@
+name: L+TF
+digests: [L, TF]
+explore: off

@@ -1,0 +1,3 @@
+name: L+TID+J
+digests: [L, TID, J]
+explore: off

@@ -1,0 +1,3 @@
+name: L+TID
+digests: [L, TID]
+explore: off

@@ -1,0 +1,3 @@
+name: L
+digests: [L]
+explore: off

@@ -1,0 +1,3 @@
+name: R
+digests: [R]
+explore: off

@@ -1,0 +1,3 @@
+name: SL
+digests: [SL]
+explore: off

@@ -1,0 +1,3 @@
+name: TF
+digests: [TF]
+explore: off

@@ -1,0 +1,3 @@
+name: TID+J
+digests: [TID, J]
+explore: off

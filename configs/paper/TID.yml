@@ -1,0 +1,3 @@
+name: TID
+digests: [TID]
+explore: off

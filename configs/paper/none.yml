@@ -1,0 +1,3 @@
+name: none
+digests: []
+explore: off
