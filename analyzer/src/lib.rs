@@ -9,6 +9,7 @@ mod library;
 mod options;
 #[cfg(test)]
 mod oracle;
+mod race;
 pub mod text;
 
 pub use config::{Config, ConfigError};
