@@ -5,6 +5,10 @@ use crate::escape;
 use crate::results::{ConfigMeta, Machine, Meta, Results, Row, Source};
 use crate::xml::Element;
 
+/// The file that the runs name as their property. `table-generator` reads it, and shows scores
+/// only if it finds one of the competition's there.
+pub const PROPERTY_FILE: &str = "properties/no-data-race.prp";
+
 /// A file name and a document for each config.
 pub fn export(results: &Results) -> Vec<(String, String)> {
     let file = |(config, rows): (&ConfigMeta, Vec<&Row>)| {
@@ -85,7 +89,7 @@ fn run(row: &Row) -> Element {
     Element::new("run")
         .with("name", &row.task)
         .with("properties", PROPERTY)
-        .with("propertyFile", format!("properties/{PROPERTY}.prp"))
+        .with("propertyFile", PROPERTY_FILE)
         .with_some("expectedVerdict", row.expected)
         .holding(columns.into_iter().flatten())
 }

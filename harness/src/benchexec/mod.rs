@@ -4,7 +4,7 @@ mod document;
 mod export;
 mod import;
 
-pub use export::export;
+pub use export::{PROPERTY_FILE, export};
 pub use import::import;
 
 /// BenchExec's name for our property.

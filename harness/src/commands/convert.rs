@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::report::conclude;
 use crate::results::{CHARTS, Folder, Merge, Results};
-use crate::{benchexec, console, files};
+use crate::{benchexec, console, files, task};
 
 #[derive(Args)]
 struct Destination {
@@ -113,6 +113,10 @@ impl Export {
                 "{} exists; add --overwrite to replace it",
                 path.display()
             );
+        }
+        let property = out.join(benchexec::PROPERTY_FILE);
+        if !property.exists() {
+            files::write(&property, task::PROPERTY)?;
         }
         for (name, document) in documents {
             let path = out.join(name);

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::{env, fs, process};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use wait_timeout::ChildExt;
 
 use super::Plan;
 use crate::fingerprint::Fingerprint;
 use crate::limit::Interrupt;
-use crate::results::{Folder, Merge, Meta, Results, SHARDS};
+use crate::results::{Folder, Merge, Meta, RUNS, Results, SHARDS};
 use crate::{console, escape, files};
 
 /// How to submit a plan.
@@ -73,12 +73,17 @@ impl JobArray<'_> {
         let interrupt = Interrupt::watch()?;
         let unique = Fingerprint::of(&format!("{} {}", home.display(), process::id()));
         let name = format!("racedigest-{unique}");
-        // Relative names keep a `%` in the folder's path from being read as a pattern.
+        // Slurm reads patterns in the whole path, and drops any backslash.
+        let logs = files::argument(home)?.replace('%', "%%") + "/slurm-%a.log";
+        ensure!(
+            !logs.contains('\\'),
+            "Slurm cannot write below a name with a backslash; choose another --out"
+        );
         let mut sbatch = Command::new("sbatch")
             .current_dir(home)
             .arg(format!("--cpus-per-task={}", self.cpus))
             .args(self.options)
-            .args(["--wait", "--output=slurm-%a.log", "--job-name", &name])
+            .args(["--wait", "--output", &logs, "--job-name", &name])
             .arg(format!("--array=1-{}", self.count))
             .arg("job.sh")
             .stdin(Stdio::null())
@@ -122,7 +127,7 @@ fn wait(
         if !bar.is_hidden() && polls % POLLS_PER_COUNT == 1 {
             let files = shards
                 .iter()
-                .filter_map(|shard| fs::read_to_string(shard.join(crate::results::RUNS)).ok());
+                .filter_map(|shard| fs::read_to_string(shard.join(RUNS)).ok());
             bar.set_position(files.map(|text| text.lines().skip(1).count() as u64).sum());
         }
     }

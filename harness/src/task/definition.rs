@@ -9,8 +9,8 @@ use serde::Deserialize;
 use crate::files::{self, Stamp};
 use crate::fingerprint::Fingerprint;
 
-/// The no-data-race property, without its white space.
-const PROPERTY: &str = "CHECK(init(main()),LTL(G!data-race))";
+/// The text of the no-data-race property.
+pub const PROPERTY: &str = "CHECK( init(main()), LTL(G ! data-race) )\n";
 
 const VERSIONS: [f64; 4] = [0.1, 1.0, 2.0, 2.1];
 
@@ -202,7 +202,7 @@ impl Definition {
         let mut otherwise = Ok(None);
         for property in self.properties.iter().flatten() {
             match files::read_text(&folder.join(&property.property_file), MAX_YAML_BYTES) {
-                Ok(text) if text.split_whitespace().collect::<String>() == PROPERTY => {
+                Ok(text) if unspaced(&text).eq(unspaced(PROPERTY)) => {
                     return Ok(Some(property));
                 }
                 Ok(_) => {}
@@ -242,6 +242,10 @@ impl Patterns {
         }
         Ok(found)
     }
+}
+
+fn unspaced(text: &str) -> impl Iterator<Item = char> {
+    text.chars().filter(|c| !c.is_whitespace())
 }
 
 fn levels_up(path: &Path) -> Option<usize> {

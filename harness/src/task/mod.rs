@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 
-pub use definition::{DataModel, Program, input_patterns};
+pub use definition::{DataModel, PROPERTY, Program, input_patterns};
 
 use crate::console::{self, counted};
 use crate::fingerprint::Fingerprint;

@@ -108,6 +108,12 @@ impl<B: DrawingBackend> Canvas<B> {
             Align::Upwards => (font.transform(FontTransform::Rotate270), HPos::Center),
         };
         let style = font.color(&color).pos(Pos::new(across, VPos::Center));
+        // The bitmap backend centres a line of text higher than a browser does.
+        let drop = if self.scale > 1 { TEXT_SIZE / 6.0 } else { 0.0 };
+        let at = match align {
+            Align::Upwards => (at.0 + drop, at.1),
+            _ => (at.0, at.1 + drop),
+        };
         drawn(self.area.draw_text(text, &style, self.pixel(at)))
     }
 }

@@ -121,9 +121,10 @@ class TaskTable {
     const memory = run.kilobytes === null ? "" : `${(run.kilobytes / 1000).toFixed(1)} MB`;
     const time = run.cpu === null ? "" : seconds(run.cpu);
     const text = run.status.replace("(no-data-race)", "");
+    const facts = [run.status, run.category, time, memory, run.detail];
     const cell = element(
       "td",
-      { class: run.category, title: [run.category, time, memory, run.detail].filter(Boolean).join(", ") },
+      { class: run.category, title: facts.filter(Boolean).join(", ") },
       logs ? element("a", { href: `${logs}/${task.path}.log` }, text) : text,
       element("small", {}, byId("measure").value === "memory" ? memory : time),
     );

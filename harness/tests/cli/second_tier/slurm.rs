@@ -12,7 +12,7 @@ use crate::shards::{self, STABLE};
 
 struct Cluster {
     // Dropped in this order: the daemons before their folder.
-    _daemons: Vec<Background>,
+    daemons: Vec<Background>,
     home: Sandbox,
 }
 
@@ -54,7 +54,7 @@ impl Cluster {
         );
         fs::set_permissions(home.path("munge.key"), fs::Permissions::from_mode(0o600)).unwrap();
         let mut cluster = Self {
-            _daemons: Vec::new(),
+            daemons: Vec::new(),
             home,
         };
         let mut munged = cluster.command("munged", &["--foreground", "--force"]);
@@ -66,11 +66,11 @@ impl Cluster {
         ] {
             munged.arg(format!("--{option}={folder}munge.{file}"));
         }
-        cluster._daemons.push(Background::start(&mut munged));
+        cluster.daemons.push(Background::start(&mut munged));
         wait_until(|| cluster.home.has("munge.socket"));
         for daemon in ["slurmctld", "slurmd"] {
             let daemon = Background::start(&mut cluster.command(daemon, &["-D"]));
-            cluster._daemons.insert(0, daemon);
+            cluster.daemons.insert(0, daemon);
         }
         wait_until(|| cluster.ask("sinfo", "--format=%t") == "idle\n");
         cluster
@@ -120,7 +120,10 @@ fn a_job_array_gives_the_rows_of_one_run_and_survives_ctrl_c() {
 
     sandbox.write("hang", "");
     let mut harness = Background::start(&mut submit(""));
-    wait_until(|| sandbox.has("pids"));
+    wait_until(|| {
+        assert_eq!(harness.0.try_wait().unwrap(), None, "the jobs have failed");
+        sandbox.has("pids")
+    });
     assert_eq!(harness.stop(Signal::INT), Some(130));
     wait_until(|| cluster.ask("squeue", "--format=%i").is_empty() && !sandbox.any_alive("pids"));
     sandbox.remove("hang");

@@ -1,0 +1,1 @@
+"""BenchExec tool-info modules; put the folder above this one on PYTHONPATH."""
