@@ -1,0 +1,155 @@
+//! The flags, and what they ask of the analysis.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Parser, ValueEnum};
+use clap_complete::Shell;
+
+use crate::config::{Config, ConfigError};
+use crate::digest::DigestSet;
+use crate::ir::DataModel;
+use crate::options::{Ablation, Explore, Options, Predicates};
+use crate::pipeline::Request;
+
+const EXAMPLES: &str = "\
+Examples:
+  racedigest main.c queue.c -I include -D NDEBUG
+      Check a program of several files
+  racedigest --compile-commands build/compile_commands.json --format sarif > races.sarif
+      Check a project, for code scanning
+  racedigest --explain main.c
+      Say which digests make each shared location safe
+  racedigest --save-schedule race.json main.c
+  racedigest --replay race.json main.c
+      Save a confirmed race, and run it again
+  racedigest --sv-comp --data-model ILP32 --witness witness.yml task.i
+      Solve an SV-COMP task
+
+Exit status: 0 race-free, 1 a confirmed race, 2 bad input or usage, 3 unknown.";
+
+/// Proves a C program with pthreads free of data races, or shows a race.
+#[derive(Debug, Parser)]
+#[command(name = "racedigest", version, after_help = EXAMPLES, args_override_self = true)]
+pub struct Args {
+    /// The C files of one program; write `--` before a name that starts with a dash
+    #[arg(value_name = "FILE", required_unless_present_any = ["compile_commands", "completions"])]
+    files: Vec<PathBuf>,
+
+    /// Print a completion script, and stop
+    #[arg(long, value_name = "SHELL", exclusive = true)]
+    pub completions: Option<Shell>,
+
+    /// Search this folder for headers
+    #[arg(short = 'I', value_name = "DIR", help_heading = "Input")]
+    include_dirs: Vec<PathBuf>,
+
+    /// Define a macro
+    #[arg(short = 'D', value_name = "NAME[=VALUE]", help_heading = "Input")]
+    defines: Vec<OsString>,
+
+    /// Take each file's flags from this database, and with no FILE all of its C files
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    compile_commands: Option<PathBuf>,
+
+    /// The sizes of long and of pointers
+    #[arg(
+        long,
+        value_name = "MODEL",
+        value_enum,
+        ignore_case = true,
+        default_value_t
+    )]
+    #[arg(help_heading = "Input")]
+    data_model: DataModel,
+
+    /// Read these options from a config file; flags win
+    #[arg(long, value_name = "FILE", help_heading = "Analysis")]
+    config: Option<PathBuf>,
+
+    /// The digests that may exclude a race, such as L,TID,J, or all or none [default: all]
+    #[arg(long, value_name = "NAMES", help_heading = "Analysis")]
+    digests: Option<DigestSet>,
+
+    /// What to do with the alarms that the digests leave [default: prove]
+    #[arg(long, value_name = "MODE", help_heading = "Analysis")]
+    explore: Option<Explore>,
+
+    /// What becomes of the digests that are not listed [default: predicate]
+    #[arg(long, value_name = "KIND", help_heading = "Analysis")]
+    ablation: Option<Ablation>,
+
+    /// The form of each digest's predicate [default: bespoke]
+    #[arg(long, value_name = "KIND", help_heading = "Analysis")]
+    predicates: Option<Predicates>,
+
+    /// Make SV-COMP's assumptions, such as that malloc and pthread_create succeed
+    #[arg(long, overrides_with = "no_sv_comp", help_heading = "Analysis")]
+    sv_comp: bool,
+
+    /// Do not make them, though the config does
+    #[arg(long, help_heading = "Analysis")]
+    no_sv_comp: bool,
+
+    /// Run a saved schedule again, in place of the analysis
+    #[arg(
+        long,
+        value_name = "FILE",
+        conflicts_with = "explain",
+        help_heading = "Analysis"
+    )]
+    pub replay: Option<PathBuf>,
+
+    /// The form of the report on standard output
+    #[arg(long, value_enum, default_value_t, help_heading = "Output")]
+    pub format: Format,
+
+    /// Show the smallest sets of digests that prove the program and each shared location
+    #[arg(long, help_heading = "Output")]
+    pub explain: bool,
+
+    /// Write a confirmed race as an SV-COMP witness, to a .yml or .graphml file
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub witness: Vec<PathBuf>,
+
+    /// Write the schedule of a confirmed race, for --replay
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub save_schedule: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+    Sarif,
+}
+
+impl Args {
+    pub fn request(&self) -> Result<Request, ConfigError> {
+        let mut request = match &self.compile_commands {
+            Some(database) => Request::compile_commands(database, &self.files),
+            None => Request::files(&self.files),
+        };
+        request.include_dirs.clone_from(&self.include_dirs);
+        request.defines.clone_from(&self.defines);
+        request.data_model = self.data_model;
+        request.options = self.options()?;
+        request.explain = self.explain || self.format == Format::Json;
+        Ok(request)
+    }
+
+    fn options(&self) -> Result<Options, ConfigError> {
+        let base = match &self.config {
+            Some(path) => Config::read(path)?.options,
+            None => Options::default(),
+        };
+        Ok(Options {
+            digests: self.digests.unwrap_or(base.digests),
+            explore: self.explore.unwrap_or(base.explore),
+            ablation: self.ablation.unwrap_or(base.ablation),
+            predicates: self.predicates.unwrap_or(base.predicates),
+            sv_comp: self.sv_comp || (base.sv_comp && !self.no_sv_comp),
+        })
+    }
+}

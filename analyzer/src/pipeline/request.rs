@@ -1,0 +1,135 @@
+//! What to analyse, and how it is read.
+
+use std::ffi::{OsStr, OsString};
+use std::path::{self, Path, PathBuf};
+
+use crate::frontend::{self, Unit};
+use crate::ir::{DataModel, Program};
+use crate::options::Options;
+
+/// A program, and how to analyse it. Start from one of the constructors and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Request {
+    source: Source,
+    /// Folders to search for the headers of files, as with `-I`.
+    pub include_dirs: Vec<PathBuf>,
+    /// Macros to define in files, as with `-D`: `NAME` or `NAME=VALUE`.
+    pub defines: Vec<OsString>,
+    /// The sizes of `long` and of pointers.
+    pub data_model: DataModel,
+    /// The digests, the explorer and the assumptions.
+    pub options: Options,
+    /// Also find the smallest sets of digests that prove the program and each shared location.
+    pub explain: bool,
+}
+
+#[derive(Clone, Debug)]
+enum Source {
+    Files {
+        files: Vec<PathBuf>,
+        database: Option<PathBuf>,
+    },
+    Text {
+        name: String,
+        text: String,
+    },
+}
+
+impl Request {
+    /// The program that these C files make up.
+    pub fn files(files: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self::new(Source::Files {
+            files: files.into_iter().map(Into::into).collect(),
+            database: None,
+        })
+    }
+
+    /// The program that `files` make up, each with the flags that a `compile_commands.json` has
+    /// for it. With no `files`, all the C files of that database.
+    pub fn compile_commands(
+        database: impl Into<PathBuf>,
+        files: impl IntoIterator<Item = impl Into<PathBuf>>,
+    ) -> Self {
+        Self::new(Source::Files {
+            files: files.into_iter().map(Into::into).collect(),
+            database: Some(database.into()),
+        })
+    }
+
+    /// A program of one text, which reports call `name`.
+    pub fn text(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Self::new(Source::Text {
+            name: name.into(),
+            text: text.into(),
+        })
+    }
+
+    fn new(source: Source) -> Self {
+        Self {
+            source,
+            include_dirs: Vec::new(),
+            defines: Vec::new(),
+            data_model: DataModel::default(),
+            options: Options::default(),
+            explain: false,
+        }
+    }
+
+    pub(super) fn load(&self) -> Result<Program, frontend::Error> {
+        match &self.source {
+            Source::Text { name, text } => frontend::load_text(name, text, self.data_model),
+            Source::Files { files, database } => {
+                let mut units = units(files, database.as_deref())?;
+                for unit in &mut units {
+                    self.add_flags(unit);
+                }
+                frontend::load(&units, self.data_model)
+            }
+        }
+    }
+
+    fn add_flags(&self, unit: &mut Unit) {
+        let flag = |name: &str, value: &OsStr| [name.as_ref(), value].join(OsStr::new(""));
+        for folder in &self.include_dirs {
+            // The folder is named from here, and the preprocessor may run elsewhere.
+            let elsewhere = unit.directory.as_ref();
+            let absolute = elsewhere.and_then(|_| path::absolute(folder).ok());
+            let folder = absolute.as_deref().unwrap_or(folder);
+            // To a compiler, a bare `-I` takes the next word and `-I-` is another option.
+            let is_special = folder == "" || folder == "-";
+            let here = Path::new(if is_special { "." } else { "" });
+            let folder = here.join(folder);
+            unit.preprocessor_args.push(flag("-I", folder.as_ref()));
+        }
+        let defines = self.defines.iter().filter(|define| !define.is_empty());
+        let defines = defines.map(|define| flag("-D", define));
+        unit.preprocessor_args.extend(defines);
+    }
+}
+
+fn units(files: &[PathBuf], database: Option<&Path>) -> Result<Vec<Unit>, frontend::Error> {
+    let plain = |file: &PathBuf| Unit {
+        path: file.clone(),
+        ..Unit::default()
+    };
+    let Some(database) = database else {
+        return Ok(files.iter().map(plain).collect());
+    };
+    let listed = frontend::compile_commands(database)?;
+    if files.is_empty() {
+        return Ok(listed);
+    }
+    let identity = |unit: &Unit| {
+        let folder = unit.directory.as_deref().unwrap_or(Path::new(""));
+        folder.join(&unit.path).canonicalize().ok()
+    };
+    let identities: Vec<_> = listed.iter().map(identity).collect();
+    let with_its_flags = |unit: Unit| {
+        let wanted = identity(&unit);
+        let is_wanted = |other: &Option<PathBuf>| other.is_some() && *other == wanted;
+        let index = identities.iter().position(is_wanted);
+        index.map_or(unit, |index| listed[index].clone())
+    };
+    Ok(files.iter().map(plain).map(with_its_flags).collect())
+}
