@@ -1,0 +1,87 @@
+//! The directives that outlive preprocessing: line markers and pragmas.
+
+/// What the directives so far have said.
+#[derive(Default)]
+pub struct Directives<'a> {
+    /// Where each line marker starts.
+    pub markers: Vec<u32>,
+    /// The largest alignment of a member, under `#pragma pack`.
+    pub pack: Option<u32>,
+    pushed_packs: Vec<(Option<&'a str>, Option<u32>)>,
+    /// The names in `#pragma weak`, each with the name that it is an alias of.
+    pub weak: Vec<(&'a str, Option<&'a str>)>,
+    /// An OpenMP or OpenACC pragma has been read, and no statement since.
+    pub parallel: bool,
+}
+
+impl<'a> Directives<'a> {
+    pub(super) fn start_unit(&mut self) {
+        *self = Self {
+            markers: std::mem::take(&mut self.markers),
+            ..Self::default()
+        };
+    }
+
+    /// Takes in the `line` after a `#` at `start`. False if only the preprocessor can.
+    pub(super) fn read(&mut self, start: u32, line: &'a str) -> bool {
+        let is_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
+        match first_word(line) {
+            ("line", rest) if is_number(rest) => self.markers.push(start),
+            (word, _) if is_number(word) => self.markers.push(start),
+            ("pragma", rest) => self.pragma(rest),
+            ("ident" | "sccs", _) | ("", "") => {}
+            _ => return false,
+        }
+        true
+    }
+
+    fn pragma(&mut self, text: &'a str) {
+        match first_word(text) {
+            ("pack", rest) => {
+                if let Some((arguments, _)) = rest.strip_prefix('(').and_then(|r| r.split_once(')'))
+                {
+                    self.set_pack(arguments);
+                }
+            }
+            ("weak", rest) => {
+                let (name, rest) = first_word(rest);
+                let target = rest.strip_prefix('=').map(|target| first_word(target).0);
+                self.weak.push((name, target));
+            }
+            ("omp" | "acc", _) => self.parallel = true,
+            _ => {}
+        }
+    }
+
+    fn set_pack(&mut self, arguments: &'a str) {
+        let words = arguments.split(',').map(str::trim);
+        let is_name = |word: &&str| word.starts_with(|c: char| c.is_alphabetic() || c == '_');
+        let name = words.clone().skip(1).find(is_name);
+        match words.clone().next() {
+            Some("") => self.pack = None,
+            Some("push") => self.pushed_packs.push((name, self.pack)),
+            Some("pop") => {
+                let named = |pushed: &(Option<&str>, _)| name.is_none() || pushed.0 == name;
+                if let Some(index) = self.pushed_packs.iter().rposition(named) {
+                    self.pushed_packs.truncate(index + 1);
+                }
+                if let Some((_, pack)) = self.pushed_packs.pop() {
+                    self.pack = pack;
+                }
+            }
+            _ => {}
+        }
+        match words.filter_map(|word| word.parse().ok()).next() {
+            Some(0) => self.pack = None,
+            Some(pack @ (1 | 2 | 4 | 8 | 16)) => self.pack = Some(pack),
+            _ => {}
+        }
+    }
+}
+
+fn first_word(text: &str) -> (&str, &str) {
+    let text = text.trim_ascii_start();
+    let in_word = |byte: &u8| super::IN_IDENTIFIER[usize::from(*byte)];
+    let (word, rest) = text.split_at(text.bytes().take_while(in_word).count());
+    (word, rest.trim_ascii_start())
+}

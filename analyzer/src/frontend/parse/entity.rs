@@ -1,0 +1,187 @@
+//! Functions and static objects: their declarations, linkage and definitions within a unit.
+
+use super::Parser;
+use super::attribute::Attributes;
+use super::declarator::Declarator;
+use super::scope::{Binding, Namespace};
+use super::specifier::{Specifiers, Storage};
+use crate::frontend::ast::{Definition, Entity, EntityId, NodeId};
+use crate::frontend::error::Checked;
+use crate::frontend::lex::{Symbol, Tok};
+use crate::frontend::types::{Signature, Type};
+use crate::ir::Span;
+
+impl Parser<'_> {
+    pub(super) fn add_entity(&mut self, entity: Entity) -> EntityId {
+        self.ast.entities.push(entity);
+        EntityId::new(self.ast.entities.len() - 1)
+    }
+
+    pub(super) fn entity_mut(&mut self, id: EntityId) -> &mut Entity {
+        &mut self.ast.entities[id.index()]
+    }
+
+    /// Declares a function or a static object. `value` is the initializer, if it has been read.
+    pub(super) fn static_declaration(
+        &mut self,
+        name: Symbol,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+        value: Option<NodeId>,
+    ) -> Checked<()> {
+        let span = declarator.span;
+        if self.ast.types.is_variable_length(declarator.ty) {
+            return Err(self.misused(name, span, "is static, so its length must be a constant"));
+        }
+        let id = self.declare_entity(name, specifiers, declarator)?;
+        let mut ty = self.ast[id].ty;
+        if self.ast.types.signature(ty).is_some() {
+            return Ok(());
+        }
+        if value.is_some() || self.eat(Tok::Assign) {
+            let initializer =
+                self.initializing(true, |parser| parser.initializer(&mut ty, value))?;
+            self.entity_mut(id).ty = ty;
+            self.define(id, Definition::Object(initializer), span)?;
+        } else if specifiers.storage != Storage::Extern
+            && self.ast[id].definition == Definition::None
+        {
+            self.define(id, Definition::Tentative, span)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn define(
+        &mut self,
+        id: EntityId,
+        definition: Definition,
+        span: Span,
+    ) -> Checked<()> {
+        let old = self.ast[id];
+        if !matches!(old.definition, Definition::None | Definition::Tentative) && !old.inline {
+            return Err(self
+                .misused(old.name, span, "is defined twice")
+                .earlier(old.span));
+        }
+        let entity = self.entity_mut(id);
+        (entity.definition, entity.span) = (definition, span);
+        Ok(())
+    }
+
+    pub(super) fn declare_entity(
+        &mut self,
+        name: Symbol,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+    ) -> Checked<EntityId> {
+        let (ty, span) = (declarator.ty, declarator.span);
+        let is_static = specifiers.storage == Storage::Static;
+        let id = if is_static && !self.scopes.at_file_scope() {
+            self.add_entity(Entity::new(name, span, ty))
+        } else {
+            self.redeclare(name, span, ty)?
+        };
+        let entity = self.entity_mut(id);
+        entity.external &= !is_static;
+        entity.thread_local |= specifiers.thread_local;
+        self.apply_attributes(id, &declarator.attributes);
+        match self.scopes.lookup_here(Namespace::Ordinary, name) {
+            Some(Binding::Entity(known)) if known == id => {}
+            _ => self.bind_new(name, span, Binding::Entity(id))?,
+        }
+        Ok(id)
+    }
+
+    /// The entity that has linkage as `name`, with what `ty` adds to its type.
+    fn redeclare(&mut self, name: Symbol, span: Span, ty: Type) -> Checked<EntityId> {
+        let Some(id) = self.scopes.linked(name) else {
+            return Ok(self.add_linked(name, span, ty));
+        };
+        let old = self.ast[id];
+        let types = &self.ast.types;
+        let merged = if old.implicit {
+            ty
+        } else if types.compatible(old.ty, ty)
+            || types.signature(ty).is_some() && types.alike(old.ty, ty)
+        {
+            types.composite(old.ty, ty)
+        } else {
+            return Err(self
+                .misused(name, span, "is declared with another type")
+                .earlier(old.span));
+        };
+        let was_function = types.signature(old.ty).is_some();
+        if self.ast.types.signature(merged).is_some() != was_function {
+            // Earlier calls keep the function that they implied.
+            return Ok(self.add_linked(name, span, ty));
+        }
+        let entity = self.entity_mut(id);
+        (entity.ty, entity.implicit) = (merged, false);
+        Ok(id)
+    }
+
+    fn add_linked(&mut self, name: Symbol, span: Span, ty: Type) -> EntityId {
+        let id = self.add_entity(Entity {
+            external: true,
+            ..Entity::new(name, span, ty)
+        });
+        self.scopes.set_linked(name, id);
+        id
+    }
+
+    /// The entity that has linkage as `name`, declared as `ty` if the unit has none yet.
+    pub(super) fn implied_entity(&mut self, name: Symbol, span: Span, ty: Type) -> EntityId {
+        self.scopes.linked(name).unwrap_or_else(|| {
+            let id = self.add_linked(name, span, ty);
+            self.entity_mut(id).implicit = true;
+            id
+        })
+    }
+
+    fn apply_attributes(&mut self, id: EntityId, attributes: &Attributes) {
+        let entity = self.entity_mut(id);
+        entity.weak |= attributes.weak;
+        entity.no_return |= attributes.no_return;
+        entity.label = attributes.label.or(entity.label);
+        if let Some(target) = attributes.alias {
+            let target = self.make_alias(id, target);
+            let target = self.entity_mut(target);
+            target.weak |= attributes.weak_reference && target.definition == Definition::None;
+        }
+        let ast = &mut self.ast;
+        ast.constructors
+            .extend(attributes.constructor.map(|priority| (priority, id)));
+        ast.destructors
+            .extend(attributes.destructor.map(|priority| (priority, id)));
+    }
+
+    /// Returns the entity that `target` names.
+    fn make_alias(&mut self, id: EntityId, target: Symbol) -> EntityId {
+        let Entity { span, ty, .. } = self.ast[id];
+        let target = self.implied_entity(target, span, ty);
+        self.entity_mut(id).definition = Definition::Alias(target);
+        target
+    }
+
+    pub(super) fn apply_weak_pragmas(&mut self) {
+        for (name, target) in std::mem::take(&mut self.lexer.directives.weak) {
+            let name = self.lexer.names.intern(name);
+            let target = target.map(|target| self.lexer.names.intern(target));
+            let aliased = target.and_then(|target| self.scopes.linked(target));
+            if let Some(Entity { span, ty, .. }) = aliased.map(|id| self.ast[id]) {
+                self.implied_entity(name, span, ty);
+            }
+            if let Some(id) = self.scopes.linked(name) {
+                self.entity_mut(id).weak = true;
+                if let Some(target) = target {
+                    self.make_alias(id, target);
+                }
+            }
+        }
+    }
+
+    /// The signature of a function entity.
+    pub(super) fn signature_of(&self, id: EntityId) -> Option<Signature> {
+        self.ast.types.signature(self.ast[id].ty)
+    }
+}
