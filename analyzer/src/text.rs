@@ -35,8 +35,8 @@ pub fn read(path: &Path, max_bytes: u64) -> io::Result<String> {
     Ok(decode(bytes))
 }
 
-/// Decodes UTF-8, UTF-16 or UTF-32, and failing those Latin-1, into text with `\n` line ends and no
-/// byte-order mark. Clean UTF-8 is not copied.
+/// Decodes UTF-8, UTF-16 or UTF-32, and failing those Latin-1 as Windows writes it, into text with
+/// `\n` line ends and no byte-order mark. Clean UTF-8 is not copied.
 pub fn decode(mut bytes: Vec<u8>) -> String {
     let mut text = match bytes[..] {
         [0xFF, 0xFE, 0, 0, ..] => utf32(&bytes[4..], u32::from_le_bytes),
@@ -50,8 +50,7 @@ pub fn decode(mut bytes: Vec<u8>) -> String {
             if bytes.starts_with(b"\xEF\xBB\xBF") {
                 bytes.drain(..3);
             }
-            String::from_utf8(bytes)
-                .unwrap_or_else(|error| error.as_bytes().iter().map(|&b| char::from(b)).collect())
+            String::from_utf8(bytes).unwrap_or_else(|error| legacy(error.as_bytes()))
         }
     };
     // DOS tools end a file with Ctrl-Z.
@@ -60,6 +59,23 @@ pub fn decode(mut bytes: Vec<u8>) -> String {
     }
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
+    }
+    text
+}
+
+/// Keeps what is UTF-8, so that one stray byte garbles nothing else, and reads every other byte as
+/// Windows-1252: Latin-1 with these characters in place of the second block of controls.
+fn legacy(bytes: &[u8]) -> String {
+    const FROM_0X80: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8D}Ž\u{8F}\u{90}‘’“”•–—˜™š›œ\u{9D}žŸ";
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(|&byte| {
+            FROM_0X80
+                .chars()
+                .nth(usize::from(byte & 0x7F))
+                .unwrap_or(char::from(byte))
+        }));
     }
     text
 }
@@ -91,8 +107,26 @@ pub fn parse_yaml<T: DeserializeOwned>(text: &str) -> Result<T, YamlError> {
     }
     Budget(&Cell::new(MAX_YAML_BYTES))
         .deserialize(serde_yaml::Deserializer::from_str(text))
-        .and_then(|()| serde_yaml::from_str(text))
-        .map_err(|error| YamlError(error.to_string()))
+        .map_err(|error| YamlError(format!("{error}{}", hint(text).unwrap_or_default())))?;
+    serde_yaml::from_str(text).map_err(|error| YamlError(error.to_string()))
+}
+
+/// Names a cause of a syntax error that the parser does not name and the eye does not see.
+fn hint(text: &str) -> Option<String> {
+    text.lines().zip(1..).find_map(|(line, number)| {
+        let advice = if line.trim_start_matches(' ').starts_with('\t') {
+            "is indented with a tab: use spaces"
+        } else if line.contains('\u{A0}') {
+            "holds a no-break space: use a plain one"
+        } else if line.starts_with("```") {
+            "is a Markdown fence: remove it"
+        } else if line.contains(|c: char| c.is_control() && c != '\t') {
+            "holds a control character: remove it, or save the file as UTF-8"
+        } else {
+            return None;
+        };
+        Some(format!("; line {number} {advice}"))
+    })
 }
 
 /// Walks a document with its aliases expanded, and fails when the bytes left run out.
@@ -188,6 +222,24 @@ mod tests {
         }
         for bytes in saved {
             assert_eq!(decode(bytes.clone()), CLEAN, "{bytes:?}");
+        }
+    }
+
+    #[test]
+    fn a_stray_byte_garbles_nothing_else() {
+        assert_eq!(decode(b"\xC3\xA9 \xE9 \x93x\x94".to_vec()), "é é “x”");
+    }
+
+    #[test]
+    fn an_invisible_cause_is_named() {
+        for (text, cause) in [
+            ("a:\n\tb: 1", "line 2 is indented with a tab"),
+            ("a:\u{A0}1\nb: 2", "line 1 holds a no-break space"),
+            ("```yaml\na: 1\n```", "line 1 is a Markdown fence"),
+            ("a: 1\nb: \u{81}", "line 2 holds a control character"),
+        ] {
+            let error = parse_yaml::<Value>(text).unwrap_err().to_string();
+            assert!(error.contains(cause), "{error}");
         }
     }
 

@@ -100,7 +100,9 @@ impl Folder {
     /// Removes what the harness wrote, and nothing else.
     pub fn clear(&self) -> Result<()> {
         // Another program's `meta.json`, or a newer release's, does not make the folder ours.
-        let Some(mut meta) = Meta::read(&self.path)? else {
+        let meta = Meta::read(&self.path)
+            .context("the folder is not known to hold results; remove it yourself")?;
+        let Some(mut meta) = meta else {
             return Ok(());
         };
         meta.finished = false;

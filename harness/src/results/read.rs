@@ -39,7 +39,7 @@ pub(super) fn rows(path: &Path, finished: bool) -> Result<Vec<Row>> {
 }
 
 fn whole_lines(mut bytes: Vec<u8>) -> String {
-    // A line torn inside a character must go before decoding, or all would pass for Latin-1.
+    // Only a file that starts as we write it can be torn; in UTF-16, zeros are part of the text.
     if bytes.starts_with(COLUMNS[0].as_bytes()) {
         // After a power cut, blocks that never reached the disk read as zeros.
         bytes.truncate(
@@ -134,8 +134,7 @@ impl Layout {
             let cell = self.columns.get(name).and_then(|&index| record.get(index));
             escape::text_of_cell(cell.unwrap_or_default().trim())
         };
-        // Spreadsheets may drop empty cells at the end of a line, but a measurement is never empty
-        // before a cell that is not.
+        // Spreadsheets may drop empty cells at the end of a line, but never half the measurements.
         let needed = self
             .columns
             .get("memory_bytes")
