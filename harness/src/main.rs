@@ -23,13 +23,13 @@ mod task;
 mod units;
 mod xml;
 
-use std::env;
 use std::process::ExitCode;
+use std::{env, iter};
 
 fn main() -> ExitCode {
     // The two roles that we start ourselves in bypass the parser, and so help and completions.
     let done = match env::args_os().nth(1) {
-        Some(role) if role == run::ANALYZE => return ExitCode::from(2),
+        Some(role) if role == run::ANALYZE => return analyze(),
         Some(role) if role == limit::SUPERVISE => limit::serve().map(|()| ExitCode::SUCCESS),
         _ => commands::dispatch(),
     };
@@ -44,4 +44,9 @@ fn main() -> ExitCode {
             2
         })
     })
+}
+
+/// Is `racedigest`, with the arguments that follow the role.
+fn analyze() -> ExitCode {
+    racedigest::run_command(iter::once("racedigest".into()).chain(env::args_os().skip(2)))
 }

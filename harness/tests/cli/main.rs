@@ -1,12 +1,11 @@
 //! The harness as its users meet it: the real executable, on suites that each test lays out.
 //!
 //! Most tests use a mock verifier, `sh`, whose tasks are scripts. Those of `second_tier` need
-//! Chromium, Slurm or BenchExec, and run with `cargo test -p racedigest-bench -- --ignored`.
+//! git, Chromium, Slurm or BenchExec, and run with `cargo test -p racedigest-bench -- --ignored`.
 
 mod benchexec;
 mod compare;
 mod configs;
-mod fetch;
 mod limits;
 mod mutated;
 mod report;

@@ -44,6 +44,7 @@ fn origin() -> (Sandbox, String) {
 }
 
 #[test]
+#[ignore = "second tier: needs git"]
 fn the_clone_is_shallow_sparse_and_runs() {
     let (sandbox, url) = origin();
     sandbox
@@ -68,6 +69,7 @@ fn the_clone_is_shallow_sparse_and_runs() {
 }
 
 #[test]
+#[ignore = "second tier: needs git"]
 fn a_failed_fetch_can_be_repeated_and_other_folders_are_left_alone() {
     let (sandbox, _) = origin();
     sandbox
