@@ -26,15 +26,6 @@ impl Parser<'_> {
         })
     }
 
-    pub(super) fn exactly<const N: usize>(
-        &self,
-        arguments: &[NodeId],
-        span: Span,
-    ) -> Checked<[NodeId; N]> {
-        let arguments = arguments.try_into();
-        arguments.map_err(|_| Fault::new(span, format!("this call needs {N} arguments")))
-    }
-
     pub(super) fn call(
         &mut self,
         callee: NodeId,
