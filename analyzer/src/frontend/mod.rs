@@ -12,6 +12,8 @@ mod link;
 mod lower;
 mod parse;
 mod preprocess;
+#[cfg(test)]
+mod tests;
 mod types;
 
 use std::ffi::OsString;

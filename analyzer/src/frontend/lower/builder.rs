@@ -4,7 +4,7 @@ use super::Context;
 use super::place::Home;
 use crate::frontend::ast::{Ast, FunctionBody, LabelId, NodeId};
 use crate::frontend::lex::Symbol;
-use crate::frontend::types::Type;
+use crate::frontend::types::{LocalId, Type};
 use crate::ir::{
     Block, BlockId, Expr, Instr, InstrKind, Reg, Scalar, Slot, SlotId, Span, Terminator,
 };
@@ -21,8 +21,10 @@ pub struct Builder<'a> {
     current: Option<BlockId>,
     /// Where each local lives, once it has been met.
     pub homes: Vec<Option<Home>>,
-    /// The registers of the variables whose declaration control may pass by.
+    /// The registers that may be read before their declaration has set them.
     pub unset: Vec<Reg>,
+    /// The variable whose initializer is being lowered, and may read it.
+    pub initializing: Option<LocalId>,
     /// Where an aggregate result goes.
     pub result_address: Option<Reg>,
     pub variadic: Option<Reg>,
@@ -48,6 +50,7 @@ impl<'a> Builder<'a> {
             current: Some(BlockId(0)),
             homes: vec![None; function.locals.len()],
             unset: Vec::new(),
+            initializing: None,
             result_address: None,
             variadic: None,
             default_result: None,

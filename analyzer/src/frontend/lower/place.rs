@@ -132,7 +132,7 @@ impl Builder<'_> {
         self.place_in(home, ty)
     }
 
-    /// The place of a local that the parser made, and sets right before it uses it.
+    /// The place of a local that the parser made.
     pub fn temporary(&mut self, id: LocalId) -> Place {
         let home = self.home(id, true);
         self.place_in(home, self.function.locals[id.index()].ty)
@@ -148,6 +148,9 @@ impl Builder<'_> {
                     id,
                     self.function.locals[id.index()].name == Symbol::TEMPORARY,
                 );
+                if let (Home::Register(reg), true) = (home, self.initializing == Some(id)) {
+                    self.unset.push(reg);
+                }
                 return self.place_in(home, ty);
             }
             NodeKind::Literal(id, initializer) if id.index() < self.homes.len() => {
@@ -254,17 +257,18 @@ impl Builder<'_> {
             // With the variable's register made first, a load or call can set it directly.
             let register = self.fits_register(id).then(|| self.declare(id, ty));
             let value = match items.map(|items| items.last().and_then(|item| item.value)) {
-                Some(Some(value)) => self.value(value),
+                Some(Some(value)) => {
+                    let outer = self.initializing.replace(id);
+                    let value = self.value(value);
+                    self.initializing = outer;
+                    value
+                }
                 Some(None) => convert(Expr::Int(0, Scalar::INT), Scalar::INT, scalar),
                 None if register.is_some() => Expr::Indeterminate(scalar),
                 None => return,
             };
             let place = self.declare(id, ty);
-            if let Place::Register(reg) = place {
-                let mut is_read = false;
-                value.walk(&mut |part| is_read |= *part == Expr::Reg(reg));
-                self.unset.extend(is_read.then_some(reg));
-            }
+
             return self.write(place, value, span);
         }
         let (Some(items), Place::Memory(object)) = (items, self.declare(id, ty)) else {

@@ -260,9 +260,14 @@ impl Parser<'_> {
 
     /// The access is reported under the name of the object, if its address is taken in place.
     fn atomic(&mut self, pointer: NodeId, order: Order, op: AtomicOp, ty: Type) -> NodeId {
-        let named = match self.ast[pointer].kind {
-            NodeKind::AddressOf(object) => object,
+        // The macros of <stdatomic.h> first copy their argument to a variable of their own.
+        let written = match (self.ast[pointer].kind, self.function.macro_argument) {
+            (NodeKind::Local(id), Some((copy, argument))) if id == copy => argument,
             _ => pointer,
+        };
+        let named = match self.ast[written].kind {
+            NodeKind::AddressOf(object) => object,
+            _ => written,
         };
         self.node(NodeKind::Atomic(pointer, order, op), ty, self.span(named))
     }

@@ -141,6 +141,9 @@ impl Parser<'_> {
         let (mut ty, span) = (declarator.ty, declarator.span);
         let local = self.new_local(name, span, ty);
         self.bind_new(name, span, Binding::Local(local))?;
+        if let Some(value) = value.filter(|_| self.spelling(name).starts_with("__")) {
+            self.function.macro_argument = Some((local, value));
+        }
         let declaration = if self.ast.types.is_variable_length(ty) {
             Statement::Allocate(local, self.size_of(ty, span)?)
         } else {

@@ -7,8 +7,8 @@ use super::declarator::{Declarator, Naming, Parameters};
 use super::scope::{Binding, Namespace};
 use super::specifier::Specifiers;
 use crate::frontend::ast::{
-    Cleanup, CleanupId, Definition, FunctionBody, FunctionBodyId, Label, LabelId, Local, NodeKind,
-    Statement, Switch,
+    Cleanup, CleanupId, Definition, FunctionBody, FunctionBodyId, Label, LabelId, Local, NodeId,
+    NodeKind, Statement, Switch,
 };
 use crate::frontend::error::{Checked, Fault};
 use crate::frontend::lex::{Symbol, Tok};
@@ -25,6 +25,8 @@ pub struct State {
     pub has_jumps: bool,
     /// It uses `__builtin_va_arg_pack`, so it exists only inlined.
     pub forwards_arguments: bool,
+    /// The last local with a reserved name and an inferred type, and its initializer.
+    pub macro_argument: Option<(LocalId, NodeId)>,
     pub flow: Flow,
 }
 

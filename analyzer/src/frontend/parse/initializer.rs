@@ -108,22 +108,13 @@ impl Parser<'_> {
     }
 
     /// compound-literal = "(" type-name ")" braces
-    ///
-    /// A cast to a union is one too, of the `value` that has been read.
     pub(super) fn compound_literal(&mut self, mut ty: Type, start: Span) -> Checked<NodeId> {
-        let is_static = self.in_static_initializer || self.function.flow.function.is_none();
         let initializer = self.initializer(&mut ty, None)?;
-        Ok(self.literal_object(ty, initializer, is_static, self.span_from(start)))
+        Ok(self.literal_object(ty, initializer, self.span_from(start)))
     }
 
-    fn literal_object(
-        &mut self,
-        ty: Type,
-        initializer: InitializerId,
-        is_static: bool,
-        span: Span,
-    ) -> NodeId {
-        let kind = if is_static {
+    fn literal_object(&mut self, ty: Type, initializer: InitializerId, span: Span) -> NodeId {
+        let kind = if self.in_static_initializer || self.function_name().is_none() {
             NodeKind::Entity(self.add_entity(Entity {
                 definition: Definition::Object(initializer),
                 ..Entity::new(Symbol::COMPOUND_LITERAL, span, ty)
@@ -147,7 +138,7 @@ impl Parser<'_> {
         });
         self.ast.initializers.push(items.collect());
         let initializer = InitializerId::new(self.ast.initializers.len() - 1);
-        self.literal_object(ty, initializer, self.in_static_initializer, span)
+        self.literal_object(ty, initializer, span)
     }
 
     /// braces = "{" (designation? initializer ",")* "}"
@@ -159,9 +150,11 @@ impl Parser<'_> {
         let mut levels = vec![Level { whole, index: 0 }];
         let mut length = 0;
         while !self.at(Tok::CloseBrace) {
+            let start = self.token.span;
             let ranges = self.designation(&mut levels, items)?;
+            let is_designated = self.token.span != start;
             let first_item = items.list.len();
-            let string_length = self.element(&mut levels, items)?;
+            let string_length = self.element(&mut levels, is_designated, items)?;
             for range in ranges.iter().rev() {
                 self.repeat(first_item, range, items)?;
                 for level in levels.iter_mut().skip(range.level + 1) {
@@ -181,7 +174,12 @@ impl Parser<'_> {
 
     /// Reads the initializer of the next part. If that is a string for the whole array, returns
     /// its length.
-    fn element(&mut self, levels: &mut Vec<Level>, items: &mut Items) -> Checked<Option<u64>> {
+    fn element(
+        &mut self,
+        levels: &mut Vec<Level>,
+        is_designated: bool,
+        items: &mut Items,
+    ) -> Checked<Option<u64>> {
         if self.at(Tok::OpenBrace) {
             match levels.last().and_then(|level| self.enter(level, items)) {
                 Some(part) => self.nested(|parser| parser.braces(part, items)).map(drop)?,
@@ -199,6 +197,7 @@ impl Parser<'_> {
                 index: index @ 0,
             },
         ] = &mut levels[..]
+            && !is_designated
             && self.is_string_for(whole.ty, value)
         {
             self.set(*whole, value, items)?;
@@ -254,7 +253,7 @@ impl Parser<'_> {
             Kind::Array(ty, _) => element(ty, u64::MAX)?,
             Kind::Vector(ty, length) => element(ty, length.into())?,
             Kind::Record(_) => {
-                let field = types.field(types.fields(whole.ty).nth(usize::try_from(index).ok()?)?);
+                let field = types.field(types.nth_field(whole.ty, index)?);
                 (field.ty, field.offset, field.bit_field)
             }
             _ => return (index == 0).then_some(whole),

@@ -109,6 +109,9 @@ impl Parser<'_> {
                 return Err(self.misused(start.symbol, start.span, "labels two statements"));
             }
             self.expect(Tok::Colon)?;
+            if start.kind == Tok::Identifier {
+                self.skip_attributes()?;
+            }
             self.function.has_jumps = true;
             self.place(label);
         }

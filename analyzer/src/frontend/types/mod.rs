@@ -306,6 +306,11 @@ impl Types {
         range.map(FieldId)
     }
 
+    pub fn nth_field(&self, ty: Type, index: u64) -> Option<FieldId> {
+        let mut fields = self.record(ty)?.fields.clone();
+        fields.nth(usize::try_from(index).ok()?).map(FieldId)
+    }
+
     pub fn field(&self, id: FieldId) -> Field {
         self.fields[id.index()]
     }
