@@ -11,6 +11,7 @@ use crate::digest::DigestSet;
 use crate::ir::DataModel;
 use crate::options::{Ablation, Explore, Options, Predicates};
 use crate::pipeline::Request;
+use crate::report::TextStyle;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -108,6 +109,11 @@ pub struct Args {
     #[arg(long, help_heading = "Output")]
     pub explain: bool,
 
+    /// Show this many possible races in full, and the rest in a line each
+    #[arg(long, value_name = "N", default_value_t = TextStyle::DEFAULT_DETAILS)]
+    #[arg(help_heading = "Output")]
+    pub details: usize,
+
     /// Write a confirmed race as an SV-COMP witness, to a .yml or .graphml file
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub witness: Vec<PathBuf>,
@@ -126,6 +132,12 @@ pub enum Format {
 }
 
 impl Args {
+    /// The files that the command reads.
+    pub fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        let others = [&self.compile_commands, &self.config, &self.replay];
+        self.files.iter().chain(others.into_iter().flatten())
+    }
+
     pub fn request(&self) -> Result<Request, ConfigError> {
         let mut request = match &self.compile_commands {
             Some(database) => Request::compile_commands(database, &self.files),

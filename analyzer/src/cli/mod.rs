@@ -1,45 +1,82 @@
 //! The `racedigest` command.
 
 mod args;
+mod outputs;
+mod progress;
+mod terminal;
 
 use std::error::Error;
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::mem::ManuallyDrop;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use clap_complete::Shell;
 
-use crate::explore::Schedule;
-use crate::{pipeline, text};
-use args::Args;
+use crate::pipeline::Job;
+use crate::report::{TextStyle, Verdict};
+use args::{Args, Format};
+use outputs::Outputs;
+
+const BAD_INPUT: u8 = 2;
 
 /// Runs the `racedigest` command in this process. `args` starts with the program's name.
+///
+/// This is the whole of a `main`: it prints, and leaves its memory to be freed by the exit.
 pub fn run_command(args: impl IntoIterator<Item = OsString>) -> ExitCode {
-    match Args::try_parse_from(args) {
-        Ok(args) => ExitCode::from(run(&args).unwrap_or_else(|error| {
-            _ = writeln!(io::stderr(), "error: {error}");
-            2
-        })),
-        Err(usage) => {
-            _ = usage.print();
-            ExitCode::from(if usage.use_stderr() { 2 } else { 0 })
+    let done = match Args::try_parse_from(args) {
+        Ok(Args {
+            completions: Some(shell),
+            ..
+        }) => print_completions(shell),
+        Ok(args) => check(&args),
+        Err(usage) if usage.use_stderr() => {
+            terminal::complain(&usage.to_string());
+            Ok(BAD_INPUT)
         }
-    }
+        Err(help) => terminal::printed(help.print()).map(|()| 0),
+    };
+    ExitCode::from(done.unwrap_or_else(|error| {
+        terminal::complain_in_one_line(&format!("error: {error}"));
+        BAD_INPUT
+    }))
 }
 
-fn run(args: &Args) -> Result<u8, Box<dyn Error>> {
-    if let Some(shell) = args.completions {
-        clap_complete::generate(shell, &mut Args::command(), "racedigest", &mut io::stdout());
-        return Ok(0);
-    }
-    let replay = match &args.replay {
-        Some(path) => Some(Schedule::from_json(&text::read(path, 1 << 28)?)?),
-        None => None,
+fn print_completions(shell: Shell) -> Result<u8, Box<dyn Error>> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Args::command(), "racedigest", &mut script);
+    terminal::print(&script).map(|()| 0)
+}
+
+fn check(args: &Args) -> Result<u8, Box<dyn Error>> {
+    let request = args.request()?;
+    let outputs = Outputs::new(args)?;
+    let report = progress::showing(|progress| {
+        let replay = args.replay.as_deref();
+        Job {
+            request: &request,
+            replay,
+            progress,
+            exits_next: true,
+        }
+        .run()
+    });
+    let report = ManuallyDrop::new(report?);
+    let text = match args.format {
+        Format::Text => report.to_text(TextStyle {
+            colour: terminal::wants_colour(),
+            details: args.details,
+        }),
+        Format::Json => report.to_json(),
+        Format::Sarif => report.to_sarif(),
     };
-    let report = pipeline::run(&args.request()?, replay.as_ref())?;
-    if let (Some(path), Some(schedule)) = (&args.save_schedule, &report.schedule) {
-        std::fs::write(path, serde_json::to_string(schedule)?)?;
-    }
-    _ = io::stdout().write_all(report.text.as_bytes());
-    Ok(report.status)
+    // Whoever sees the verdict finds the files, and a file that fails does not cost the report.
+    let written = outputs.write(&report);
+    terminal::print(text.as_bytes())?;
+    written?;
+    Ok(match report.verdict() {
+        Verdict::RaceFree => 0,
+        Verdict::Race => 1,
+        Verdict::Unknown => 3,
+    })
 }

@@ -3,46 +3,191 @@
 mod guard;
 mod request;
 
+use std::path::{Path, PathBuf};
+use std::{io, mem};
+
 pub use request::Request;
 
 use crate::explore::{self, Outcome, Schedule};
-use crate::options::Explore;
+use crate::ir::Program;
+use crate::options::{Explore, Options};
 use crate::race::{self, Findings};
-use crate::report;
+use crate::report::{Exploration, Report, Resolver};
+use crate::text;
 
-pub fn run(request: &Request, replay: Option<&Schedule>) -> Result<report::Plain, String> {
-    let work = || {
-        let options = &request.options;
-        let program = request.load().map_err(|error| error.to_string())?;
-        if let Some(schedule) = replay {
-            let race = explore::replay(&program, schedule, options.sv_comp);
-            let race = Outcome::Race(race.map_err(|error| error.to_string())?);
-            return Ok(report::plain(&program, &Findings::default(), Some(race)));
+const MAX_SCHEDULE_BYTES: u64 = 256 << 20;
+
+/// Why there is no report.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An input is missing, unreadable or not what it should be. The message has the place, the
+    /// cause and the way out.
+    #[error("{0}")]
+    Input(String),
+    /// The system refused the thread that the analysis runs on.
+    #[error("cannot start the analysis: {0}; raise the limit on memory or on threads")]
+    Thread(io::Error),
+}
+
+/// Analyses a program.
+///
+/// The work is done on a thread with a stack for deeply nested programs. An internal error gives
+/// a report with the verdict `unknown`. The [crate's documentation](crate) has an example.
+///
+/// # Errors
+///
+/// If the input cannot be read or is not a C program with a `main`.
+pub fn analyze(request: &Request) -> Result<Report, Error> {
+    let job = Job {
+        request,
+        replay: None,
+        progress: &|_| {},
+        exits_next: false,
+    };
+    job.run()
+}
+
+/// What the pipeline is busy with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Stage {
+    #[default]
+    Reading,
+    Solving {
+        steps: u64,
+    },
+    Exploring {
+        alarms: usize,
+    },
+}
+
+/// A request, with what only the command asks for.
+pub struct Job<'a> {
+    pub request: &'a Request,
+    /// A saved schedule to run in place of both engines.
+    pub replay: Option<&'a Path>,
+    pub progress: &'a (dyn Fn(Stage) + Sync),
+    /// The process is about to end, which frees memory faster than we can.
+    pub exits_next: bool,
+}
+
+impl Job<'_> {
+    pub fn run(&self) -> Result<Report, Error> {
+        let Request {
+            options,
+            data_model,
+            ..
+        } = self.request;
+        let guarded = || {
+            guard::catching("the analysis", || self.stages())
+                .unwrap_or_else(|fault| Ok(Report::of_fault(fault, options, *data_model)))
+        };
+        guard::on_deep_stack(guarded).map_err(Error::Thread)?
+    }
+
+    fn stages(&self) -> Result<Report, Error> {
+        let Request {
+            options, explain, ..
+        } = self.request;
+        let saved = self.replay.map(SavedSchedule::read).transpose()?;
+        let loaded = self.request.load();
+        let (program, origin) = loaded.map_err(|error| Error::Input(error.to_string()))?;
+        let (findings, explored) = match saved {
+            Some(saved) => (Findings::default(), saved.replay(&program, options)?),
+            None => {
+                let progress = |steps| (self.progress)(Stage::Solving { steps });
+                progress(0);
+                let findings = race::check(&program, options, *explain, &progress);
+                let explored = self.explore(&program, &findings);
+                (findings, explored)
+            }
+        };
+        let report = Resolver::new(&program, &origin).report(options, &findings, explored);
+        if self.exits_next {
+            mem::forget((program, findings));
         }
-        let findings = race::check(&program, options, request.explain, &|_| {});
-        let explores = !findings.proves_race_freedom() && options.explore != Explore::Off;
-        let outcome = explores.then(|| {
-            let points = findings.alarms.iter().flat_map(|alarm| &alarm.points);
-            let settings = explore::Settings {
-                sv_comp: options.sv_comp,
-                prove: options.explore == Explore::Prove,
-                alarms: points.copied().collect(),
-                ..explore::Settings::default()
-            };
-            explore::search(&program, &settings)
-        });
-        let report = report::plain(&program, &findings, outcome);
-        std::mem::forget((program, findings));
         Ok(report)
-    };
-    let guarded = || {
-        guard::catching("the analysis", work).unwrap_or_else(|fault| {
-            Ok(report::Plain {
-                text: format!("{fault}\nverdict: unknown\n"),
-                status: 3,
-                schedule: None,
-            })
+    }
+
+    fn explore(&self, program: &Program, findings: &Findings) -> Exploration {
+        let options = &self.request.options;
+        if findings.proves_race_freedom() || options.explore == Explore::Off {
+            return Exploration::Skipped;
+        }
+        (self.progress)(Stage::Exploring {
+            alarms: findings.alarms.len(),
+        });
+        let points = findings.alarms.iter().flat_map(|alarm| &alarm.points);
+        let settings = explore::Settings {
+            sv_comp: options.sv_comp,
+            prove: options.explore == Explore::Prove,
+            alarms: points.copied().collect(),
+            ..explore::Settings::default()
+        };
+        // Caught here, a fault of the explorer does not cost the user the alarms.
+        guard::catching("the explorer", || explore::search(program, &settings))
+            .map_or_else(Exploration::Failed, Exploration::Done)
+    }
+}
+
+struct SavedSchedule {
+    path: PathBuf,
+    schedule: Schedule,
+}
+
+impl SavedSchedule {
+    fn read(path: &Path) -> Result<Self, Error> {
+        let text = text::read(path, MAX_SCHEDULE_BYTES).map_err(|error| {
+            in_file(
+                path,
+                format!("cannot be read: {error}; name a file that --save-schedule wrote"),
+            )
+        })?;
+        let schedule = Schedule::from_json(&text).map_err(|error| in_file(path, error))?;
+        Ok(Self {
+            path: path.to_owned(),
+            schedule,
         })
-    };
-    guard::on_deep_stack(guarded).map_err(|error| error.to_string())?
+    }
+
+    fn replay(&self, program: &Program, options: &Options) -> Result<Exploration, Error> {
+        let execution = explore::replay(program, &self.schedule, options.sv_comp);
+        let execution = execution.map_err(|error| in_file(&self.path, error))?;
+        Ok(Exploration::Done(Outcome::Race(execution)))
+    }
+}
+
+fn in_file(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::Input(format!("{}: {cause}", path.display()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::report::Verdict;
+
+    #[test]
+    fn a_panic_is_an_unknown_verdict_in_every_format() {
+        let request = Request::text("a.c", "int main(void) { return 0; }");
+        let progress = &|stage| panic!("at {stage:?}");
+        let job = Job {
+            request: &request,
+            replay: None,
+            progress,
+            exits_next: false,
+        };
+        let report = job.run().unwrap();
+        assert_eq!(report.verdict(), Verdict::Unknown);
+        for text in [report.to_string(), report.to_json(), report.to_sarif()] {
+            assert!(
+                text.contains("internal error in the analysis (at Solving"),
+                "{text}"
+            );
+        }
+        assert!(
+            report
+                .to_sarif()
+                .contains(r#""executionSuccessful": false"#)
+        );
+    }
 }

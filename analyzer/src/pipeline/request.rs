@@ -6,6 +6,7 @@ use std::path::{self, Path, PathBuf};
 use crate::frontend::{self, Unit};
 use crate::ir::{DataModel, Program};
 use crate::options::Options;
+use crate::report::Origin;
 
 /// A program, and how to analyse it. Start from one of the constructors and set fields.
 #[derive(Clone, Debug)]
@@ -76,17 +77,26 @@ impl Request {
         }
     }
 
-    pub(super) fn load(&self) -> Result<Program, frontend::Error> {
-        match &self.source {
-            Source::Text { name, text } => frontend::load_text(name, text, self.data_model),
+    /// The program, and where a report finds the files that it was made from.
+    pub(super) fn load(&self) -> Result<(Program, Origin), frontend::Error> {
+        let mut origin = Origin::default();
+        let program = match &self.source {
+            Source::Text { name, text } => {
+                origin.text = Some((name.clone(), text.clone()));
+                frontend::load_text(name, text, self.data_model)?
+            }
             Source::Files { files, database } => {
                 let mut units = units(files, database.as_deref())?;
                 for unit in &mut units {
                     self.add_flags(unit);
+                    origin.folders.extend(unit.directory.clone());
                 }
-                frontend::load(&units, self.data_model)
+                frontend::load(&units, self.data_model)?
             }
-        }
+        };
+        origin.folders.sort_unstable();
+        origin.folders.dedup();
+        Ok((program, origin))
     }
 
     fn add_flags(&self, unit: &mut Unit) {

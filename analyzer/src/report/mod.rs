@@ -1,81 +1,90 @@
-//! What the analysis found, for people.
+//! What the analysis found, for people and for other programs.
+//!
+//! [`resolve`] turns the engines' results into the plain data of [`model`], with every span looked
+//! up in the user's files. Each format is written from that data alone.
 
-use std::fmt::Write;
+mod hash;
+mod json;
+mod model;
+mod phrases;
+mod place;
+mod printable;
+mod resolve;
+mod sarif;
+mod story;
+mod text;
+mod witness;
 
-use crate::explore::{Outcome, Schedule};
-use crate::ir::Program;
-use crate::race::Findings;
+use std::fmt;
 
-pub struct Plain {
-    pub text: String,
-    pub status: u8,
-    pub schedule: Option<Schedule>,
+use model::Conclusion;
+pub use model::Report;
+pub use place::Origin;
+pub use printable::printable;
+pub use resolve::{Exploration, Resolver};
+pub use text::TextStyle;
+pub use witness::WitnessFormat;
+
+/// The producer's name and version, in every stored format.
+const TOOL: &str = env!("CARGO_PKG_NAME");
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// The answer to whether a program is free of data races. It displays as in SV-COMP.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// `true`: proved for every input, schedule and number of threads.
+    RaceFree,
+    /// `false(no-data-race)`: an execution was replayed up to a race.
+    Race,
+    /// `unknown`: anything else. The report has the possible races or the reason.
+    Unknown,
 }
 
-pub fn plain(program: &Program, findings: &Findings, outcome: Option<Outcome>) -> Plain {
-    let at = |span| program.sources.locate(span);
-    let mut text = String::new();
-    let mut say = |line: String| _ = writeln!(text, "{line}");
-    for alarm in &findings.alarms {
-        say(format!("possible race on {}", alarm.memory.name));
-        for site in &alarm.pair {
-            let kind = if site.is_write { "write" } else { "read" };
-            let (name, thread) = (program.sources.text(site.span), &site.thread.function);
-            let (place, locks) = (at(site.span), &site.locks);
-            say(format!(
-                "  {place}: {kind} of `{name}` in {thread}, holding {locks:?}"
-            ));
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::RaceFree => "true",
+            Self::Race => "false(no-data-race)",
+            Self::Unknown => "unknown",
+        })
+    }
+}
+
+impl Report {
+    /// Whether the program is free of data races.
+    pub fn verdict(&self) -> Verdict {
+        match self.conclusion {
+            Conclusion::Excluded | Conclusion::Exhausted { .. } => Verdict::RaceFree,
+            Conclusion::Confirmed(_) => Verdict::Race,
+            Conclusion::Open { .. } | Conclusion::Fault(_) => Verdict::Unknown,
         }
     }
-    for gap in &findings.gaps {
-        let place = gap.span.map(|span| format!("{}: ", at(span)));
-        say(format!("{}{}", place.unwrap_or_default(), gap.reason));
+
+    /// All of the report, in the versioned format of `racedigest --format json`.
+    pub fn to_json(&self) -> String {
+        json::render(self)
     }
-    if !findings.assumptions.is_empty() {
-        say(format!("assumed: {}", findings.assumptions.join(", ")));
+
+    /// The report as SARIF 2.1.0, with paths relative to the current directory.
+    pub fn to_sarif(&self) -> String {
+        sarif::render(self)
     }
-    if let Some(explanation) = &findings.explanation {
-        say(format!("sufficient digests: {:?}", explanation.sufficient));
-        for proof in &explanation.locations {
-            say(format!("  {}: {:?}", proof.memory.name, proof.sufficient));
-        }
+
+    pub(crate) fn to_text(&self, style: TextStyle) -> String {
+        text::render(self, style)
     }
-    let mut schedule = None;
-    let (verdict, status) = match outcome {
-        None if findings.proves_race_freedom() => ("true", 0),
-        None => ("unknown", 3),
-        Some(Outcome::GaveUp { reason }) => {
-            say(format!("the explorer gave up: {reason}"));
-            ("unknown", 3)
-        }
-        Some(Outcome::Proved { states }) => {
-            say(format!("proved by the explorer, in {states} states"));
-            ("true", 0)
-        }
-        Some(Outcome::Race(race)) => {
-            for step in &race.steps {
-                say(format!(
-                    "{}: thread {} {}",
-                    at(step.span),
-                    step.thread,
-                    step.action
-                ));
-            }
-            for access in &race.accesses {
-                let (place, object) = (at(access.span), &access.object);
-                say(format!(
-                    "{place}: thread {} races on {object}",
-                    access.thread
-                ));
-            }
-            schedule = Some(race.schedule);
-            ("false(no-data-race)", 1)
-        }
-    };
-    say(format!("verdict: {verdict}"));
-    Plain {
-        text,
-        status,
-        schedule,
+
+    /// The schedule of the confirmed race, as `--replay` reads it.
+    pub(crate) fn schedule(&self) -> Option<String> {
+        let schedule = &self.confirmed()?.schedule;
+        Some(format!("{}\n", serde_json::json!(schedule)))
+    }
+}
+
+/// The text that the command prints, without colour.
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.to_text(TextStyle::default()))
     }
 }

@@ -1,0 +1,204 @@
+//! The words for races, threads and verdicts that the formats share.
+
+use super::model::{Access, Conclusion, Memory, Race, Report, Thread};
+use crate::options::{Options, Predicates};
+use crate::race::MemoryKind;
+
+/// As in `1 state` and `2 states`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// As in `` `a`, `b` ``.
+pub fn quoted_list<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
+    let quoted = names.into_iter().map(|name| match name.split_once(" (") {
+        Some((name, remark)) => format!("`{name}` ({remark}"),
+        None => format!("`{name}`"),
+    });
+    quoted.collect::<Vec<_>>().join(", ")
+}
+
+/// As in `main` and `thread 2`.
+pub fn thread_name(id: usize) -> String {
+    match id {
+        0 => "main".to_owned(),
+        _ => format!("thread {id}"),
+    }
+}
+
+impl Thread {
+    pub fn title(&self) -> String {
+        let function = &self.function;
+        match (&self.created_at, self.id) {
+            (None, _) => "the main thread".to_owned(),
+            (Some(_), Some(id)) => format!("thread {id} (`{function}`)"),
+            (Some(_), None) if self.unique => format!("thread `{function}`"),
+            (Some(_), None) => format!("a `{function}` thread"),
+        }
+    }
+}
+
+impl Access {
+    pub fn kind(&self) -> &'static str {
+        match (self.is_atomic, self.is_write) {
+            (false, false) => "read",
+            (false, true) => "write",
+            (true, false) => "atomic read",
+            (true, true) => "atomic write",
+        }
+    }
+
+    /// As in ``write by thread `worker`, holding `m` ``.
+    pub fn label(&self) -> String {
+        let (kind, thread) = (self.kind(), self.thread.title());
+        format!("{kind} by {thread}, holding {}", self.held())
+    }
+
+    fn held(&self) -> String {
+        match self.locks[..] {
+            [] => "no lock".to_owned(),
+            _ => quoted_list(&self.locks),
+        }
+    }
+}
+
+impl Memory {
+    /// The whole object, as in ``the global `queue` ``.
+    pub fn object(&self) -> String {
+        let name = &self.name;
+        match self.kind {
+            Some(MemoryKind::Global) => format!("the global `{name}`"),
+            Some(MemoryKind::ThreadLocal) => format!("the thread-local `{name}`"),
+            Some(MemoryKind::Local) => format!("the local `{name}`"),
+            Some(MemoryKind::Heap) => format!("a block from `{name}`"),
+            Some(MemoryKind::Library) => format!("the C library's `{name}`"),
+            Some(MemoryKind::Unknown) => "an object of unknown code".to_owned(),
+            None if name.contains(' ') => name.clone(),
+            None => format!("`{name}`"),
+        }
+    }
+
+    /// The object and where it comes from.
+    pub fn object_and_origin(&self) -> String {
+        let is_variable = self.kind.is_some_and(MemoryKind::is_variable);
+        match &self.origin {
+            Some(origin) if is_variable => format!("{}, declared at {origin}", self.object()),
+            Some(origin) => format!("{} at {origin}", self.object()),
+            None => self.object(),
+        }
+    }
+
+    pub fn description(&self) -> String {
+        match self.offset {
+            0 => self.object_and_origin(),
+            offset => format!("at byte {offset} of {}", self.object_and_origin()),
+        }
+    }
+}
+
+impl Race {
+    /// What follows `data race on`.
+    pub fn subject(&self) -> String {
+        match &self.name {
+            Some(name) => format!("`{name}`"),
+            None => self.memory.object(),
+        }
+    }
+
+    /// Why nothing keeps the accesses apart. "Here" is the first, and "there" the second.
+    pub fn reasons(&self, options: &Options) -> Vec<String> {
+        let [here, there] = &self.accesses;
+        let mut reasons = vec![lock_reason(here, there, options)];
+        reasons.push(thread_reason(&here.thread, &there.thread));
+        if here.is_atomic != there.is_atomic {
+            reasons.push("only one of the accesses is atomic".to_owned());
+        }
+        reasons
+    }
+}
+
+fn lock_reason(here: &Access, there: &Access, options: &Options) -> String {
+    if here.locks.is_empty() && there.locks.is_empty() {
+        return "neither access holds a lock".to_owned();
+    }
+    let shared: Vec<_> = here
+        .locks
+        .iter()
+        .filter(|lock| there.locks.contains(lock))
+        .collect();
+    if shared.is_empty() {
+        return format!("holds {} here and {} there", here.held(), there.held());
+    }
+    let flaw = if shared.iter().all(|lock| lock.ends_with("(for reading)")) {
+        "readers do not exclude each other"
+    } else if here.thread.id.is_some() {
+        "these are different locks of one name"
+    } else if options.digests.names().all(|name| name != "L") {
+        "the digest L is off"
+    } else if options.predicates == Predicates::Generic {
+        "the generic predicate of L does not compare locksets"
+    } else {
+        "these may be different locks of one name"
+    };
+    format!("both hold {}, but {flaw}", quoted_list(shared))
+}
+
+fn thread_reason(here: &Thread, there: &Thread) -> String {
+    if here.id.is_some() {
+        "both threads can take their access as the next step".to_owned()
+    } else if here != there {
+        "no creation or join is known to order the two accesses".to_owned()
+    } else if here.unique {
+        format!(
+            "both are in {}, but the digests in use do not show it",
+            here.title()
+        )
+    } else {
+        format!("several `{}` threads may run at once", here.function)
+    }
+}
+
+impl Report {
+    /// One sentence on how the verdict came about.
+    pub(super) fn summary(&self) -> String {
+        let possible = count(self.possible.len(), "possible race");
+        match &self.conclusion {
+            Conclusion::Excluded => "proved race-free by the digests".to_owned(),
+            Conclusion::Exhausted { states, alarms } => format!(
+                "proved race-free by the explorer, which covered every execution in {}; the digests had left {}",
+                count(*states as usize, "state"),
+                count(*alarms, "possible race"),
+            ),
+            Conclusion::Confirmed(_) if self.possible.is_empty() => {
+                "1 race confirmed by the explorer".to_owned()
+            }
+            Conclusion::Confirmed(_) => {
+                format!(
+                    "1 race confirmed by the explorer, which stops at the first; {possible} besides"
+                )
+            }
+            Conclusion::Fault(fault) => fault.clone(),
+            Conclusion::Open { gave_up } => {
+                let gaps = format!("{} not modelled", count(self.gaps.len(), "construct"));
+                let open = match (self.possible.len(), self.gaps.len()) {
+                    (_, 0) => possible,
+                    (0, _) => gaps,
+                    _ => format!("{possible} and {gaps}"),
+                };
+                match gave_up {
+                    Some(reason) => format!("{open}; the explorer confirmed no race: {reason}"),
+                    None => format!("{open}; the explorer is off"),
+                }
+            }
+        }
+    }
+
+    /// What is assumed of the functions that have no body, if there are any.
+    pub(super) fn assumption(&self) -> Option<String> {
+        let functions = count(self.assumptions.len(), "function");
+        let names = quoted_list(&self.assumptions);
+        (!names.is_empty()).then(|| format!(
+            "{functions} with no body assumed to touch and call only what the arguments reach: {names}"
+        ))
+    }
+}
