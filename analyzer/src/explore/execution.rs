@@ -23,7 +23,7 @@ pub struct Execution {
 pub struct Input {
     /// The thread that asked for it.
     pub thread: usize,
-    /// The call that returned it, or the first use of an uninitialized value.
+    /// The call that returned it; for the command line, the definition of `main`.
     pub span: Span,
     pub value: i128,
 }

@@ -1,11 +1,22 @@
 //! The explorer: runs the program concretely, to confirm a race or to exhaust its states.
 
+mod arithmetic;
 mod execution;
+mod exhaust;
+mod machine;
+mod random;
+mod replay;
+mod sample;
 mod schedule;
+mod script;
+mod search;
+mod symbolic;
 
 use std::collections::BTreeSet;
 
 use crate::ir::{Point, Program};
+use exhaust::Exhauster;
+use machine::Machine;
 
 pub use execution::{Action, Execution, Input, RacingAccess, Step, ThreadInfo};
 pub use schedule::{ReplayError, Schedule};
@@ -53,27 +64,27 @@ pub struct AdjacentPairs {
 }
 
 /// Looks for a race, and for a proof that there is none.
-pub fn search(_program: &Program, _settings: &Settings) -> Outcome {
-    Outcome::GaveUp {
-        reason: "the explorer has no search".to_owned(),
-    }
+pub fn search(program: &Program, settings: &Settings) -> Outcome {
+    search::search(&Machine::new(program, settings.sv_comp), settings)
 }
 
 /// Runs `schedule` again, and describes the race at its end.
 pub fn replay(
-    _program: &Program,
-    _schedule: &Schedule,
-    _sv_comp: bool,
+    program: &Program,
+    schedule: &Schedule,
+    sv_comp: bool,
 ) -> Result<Execution, ReplayError> {
-    Err(ReplayError::NoRace)
+    replay::replay(&Machine::new(program, sv_comp), schedule)
 }
 
 /// Explores all executions, going on past races. `reduction` leaves out equivalent schedules.
 pub fn adjacent_pairs(
-    _program: &Program,
-    _sv_comp: bool,
-    _reduction: bool,
-    _budget: Budget,
+    program: &Program,
+    sv_comp: bool,
+    reduction: bool,
+    budget: Budget,
 ) -> AdjacentPairs {
-    AdjacentPairs::default()
+    let machine = Machine::new(program, sv_comp);
+    let (pairs, complete) = Exhauster::new(&machine).collect_pairs(reduction, budget.0);
+    AdjacentPairs { pairs, complete }
 }

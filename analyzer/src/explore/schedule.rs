@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::machine::ThreadId;
+use super::script::Script;
+
 /// All the choices of one execution.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -13,6 +16,8 @@ pub struct Schedule {
     pub(super) turns: Vec<(u32, u64)>,
     /// For each thread, its inputs and the outcomes of its calls that can fail, in decimal.
     pub(super) values: Vec<Vec<String>>,
+    /// The threads whose next steps race at the end.
+    pub(super) racers: [u32; 2],
 }
 
 /// Why a schedule does not show a race.
@@ -55,5 +60,43 @@ impl Schedule {
             return Err(ReplayError::Newer(version));
         }
         serde_json::from_str(text).map_err(malformed)
+    }
+
+    pub(super) fn new(script: &Script, threads: Vec<String>) -> Self {
+        let decimal = |values: &Vec<i128>| values.iter().map(i128::to_string).collect();
+        Self {
+            version: Self::VERSION,
+            threads,
+            turns: script
+                .turns
+                .iter()
+                .map(|&(thread, steps)| (thread.0, steps))
+                .collect(),
+            values: script.values.iter().map(decimal).collect(),
+            racers: script.racers,
+        }
+    }
+
+    pub(super) fn script(&self) -> Result<Script, ReplayError> {
+        if self.version > Self::VERSION {
+            return Err(ReplayError::Newer(self.version));
+        }
+        let number = |text: &String| {
+            (text.parse())
+                .map_err(|_| ReplayError::Malformed(format!("{text:?} is not an integer")))
+        };
+        let values = self
+            .values
+            .iter()
+            .map(|values| values.iter().map(number).collect());
+        Ok(Script {
+            turns: self
+                .turns
+                .iter()
+                .map(|&(thread, steps)| (ThreadId(thread), steps))
+                .collect(),
+            values: values.collect::<Result<_, _>>()?,
+            racers: self.racers,
+        })
     }
 }

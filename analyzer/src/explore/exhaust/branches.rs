@@ -1,0 +1,233 @@
+//! The world of a proof: it takes every side of every choice, one after the other.
+//!
+//! A step that makes choices is run again from the same state for each combination of them. Only
+//! guards on a single input are remembered, as that input's domain; all others go both ways.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::trail::Entry;
+use crate::explore::machine::{Event, Fault, Site, Touch, Value, World};
+use crate::explore::script::Answer;
+use crate::explore::symbolic::{Domain, Node, Term, Terms, Var};
+use crate::ir::{CompareOp, Point, Scalar};
+
+/// A term that must have one value, as an index must, is tried with at most so many.
+const MOST_VALUES: i128 = 256;
+/// One that could also be taken as unknown is tried with at most so many.
+const FEW_VALUES: u128 = 16;
+/// A thread is interrupted after so many choices, so that equal states can merge.
+const MOST_CHOICES: usize = 3;
+
+/// The values that the inputs of a state may have.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Inputs {
+    domains: Vec<(Var, Rc<Domain>)>,
+    asked: u32,
+}
+
+impl Inputs {
+    pub fn domain(&self, var: Var) -> Option<&Domain> {
+        let found = self.domains.binary_search_by_key(&var, |entry| entry.0);
+        Some(&self.domains[found.ok()?].1)
+    }
+
+    fn set(&mut self, var: Var, domain: Domain) {
+        match self.domains.binary_search_by_key(&var, |entry| entry.0) {
+            Ok(index) => self.domains[index].1 = Rc::new(domain),
+            Err(index) => self.domains.insert(index, (var, Rc::new(domain))),
+        }
+    }
+
+    pub fn retain(&mut self, vars: &[Var]) {
+        self.domains.retain(|entry| vars.contains(&entry.0));
+    }
+
+    pub fn count(&self) -> usize {
+        self.domains.len()
+    }
+
+    fn hull(&self, var: Var) -> (i128, i128) {
+        self.domain(var)
+            .map_or((i64::MIN.into(), u64::MAX.into()), Domain::hull)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Branches {
+    pub terms: Terms,
+    pub inputs: Inputs,
+    /// What this run of the step has chosen and been told.
+    pub entries: Vec<Entry>,
+    /// Its accesses to shared memory.
+    pub touches: Vec<Touch>,
+    /// For each choice, the option to take and how many there are.
+    choices: Vec<(usize, usize)>,
+    made: usize,
+    /// The first reason why there can be no proof.
+    pub obstacle: Option<(Fault, Point)>,
+    /// If races are collected instead of stopped at, their places.
+    pub pairs: Option<BTreeSet<(Point, Point)>>,
+}
+
+impl Branches {
+    /// Prepares for a run of the step with the current combination of choices.
+    pub fn begin(&mut self, inputs: Inputs) {
+        self.inputs = inputs;
+        self.entries.clear();
+        self.touches.clear();
+        self.made = 0;
+    }
+
+    /// Moves on to the next combination, if there is one.
+    pub fn advance(&mut self) -> bool {
+        while let Some((taken, options)) = self.choices.pop() {
+            if taken + 1 < options {
+                self.choices.push((taken + 1, options));
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Leaves the remaining combinations untried.
+    pub fn abandon(&mut self) {
+        self.choices.clear();
+    }
+
+    fn choose(&mut self, options: usize) -> usize {
+        if self.made == self.choices.len() {
+            self.choices.push((0, options));
+        }
+        self.made += 1;
+        self.choices[self.made - 1].0
+    }
+
+    fn range(&self, term: Term) -> (i128, i128) {
+        self.terms.range(term, &|var| self.inputs.hull(var))
+    }
+
+    /// The input of the term that has the fewest values, of those that have several.
+    fn narrowest_input(&self, term: Term) -> Option<(Var, Domain)> {
+        let mut vars = Vec::new();
+        self.terms.inputs(term, &mut vars);
+        let inputs = vars
+            .iter()
+            .filter_map(|&var| Some((var, self.inputs.domain(var)?.clone())));
+        inputs
+            .filter(|(_, domain)| domain.count() > 1)
+            .min_by_key(|(_, domain)| domain.count())
+    }
+}
+
+impl World for Branches {
+    fn terms(&mut self) -> &mut Terms {
+        &mut self.terms
+    }
+
+    fn input(&mut self, site: Site, scalar: Scalar, low: i128, high: i128) -> Result<Value, Fault> {
+        let var = Var(self.inputs.asked);
+        self.inputs.asked += 1;
+        self.inputs.set(var, Domain::new(low, high));
+        self.entries.push(Entry::Input(low, high));
+        self.entries
+            .push(Entry::Answer(site.thread, Answer::Input(var)));
+        self.terms.charge(8);
+        Ok(self.terms.make(Node::Var(var, scalar)).into())
+    }
+
+    fn fails(&mut self, site: Site) -> Result<bool, Fault> {
+        let fails = self.choose(2) == 1;
+        self.entries
+            .push(Entry::Answer(site.thread, Answer::Failure(fails)));
+        Ok(fails)
+    }
+
+    fn decide(&mut self, _: Site, term: Term, _: Option<bool>) -> bool {
+        if let Some(truth) = self.terms.truth(term, &|var| self.inputs.hull(var)) {
+            return truth;
+        }
+        let var = self.terms.sole_input(term);
+        let side = match var.and_then(|var| Some((var, self.inputs.domain(var)?))) {
+            Some((var, domain)) => {
+                let [fails, holds] = self.terms.split(term, domain);
+                if fails.is_empty() || holds.is_empty() {
+                    return fails.is_empty();
+                }
+                let side = self.choose(2) == 0;
+                self.inputs.set(var, if side { holds } else { fails });
+                side
+            }
+            None => self.choose(2) == 0,
+        };
+        self.entries.push(Entry::Guard(term, side));
+        side
+    }
+
+    fn pin(&mut self, term: Term, _: Option<i128>) -> Result<i128, Fault> {
+        loop {
+            let (low, high) = self.range(term);
+            if low == high {
+                return Ok(low);
+            }
+            match self.narrowest_input(term) {
+                Some((var, domain)) if domain.count() <= MOST_VALUES => {
+                    let value = domain
+                        .members()
+                        .nth(self.choose(domain.count() as usize))
+                        .unwrap_or(low);
+                    self.inputs.set(var, Domain::new(value, value));
+                    self.entries.push(Entry::Pin(var, value));
+                }
+                // Many inputs give few values, as in `x % 4`: the input keeps its domain.
+                _ if high.abs_diff(low) < MOST_VALUES as u128 => {
+                    let value = low + self.choose((high - low + 1) as usize) as i128;
+                    let guard = self.terms.compare_with(CompareOp::Eq, term, value);
+                    self.entries.push(Entry::Guard(guard, true));
+                    return Ok(value);
+                }
+                _ => {
+                    return Err(Fault::Unmodelled(
+                        "a size or index that can have too many values",
+                    ));
+                }
+            }
+        }
+    }
+
+    fn covers_all(&self) -> bool {
+        true
+    }
+
+    fn imagines(&mut self) -> bool {
+        self.choose(2) == 1
+    }
+
+    fn pin_if_cheap(&mut self, term: Term) -> Option<i128> {
+        let (low, high) = self.range(term);
+        (high.abs_diff(low) < FEW_VALUES).then(|| self.pin(term, None).ok())?
+    }
+
+    fn rule_out_proof(&mut self, site: Site, what: &'static str) {
+        self.obstacle
+            .get_or_insert((Fault::Unmodelled(what), site.point));
+    }
+
+    fn interrupts(&self, backwards: bool) -> bool {
+        self.made >= if backwards { 1 } else { MOST_CHOICES }
+    }
+
+    fn stops_at(&mut self, [a, b]: [Touch; 2]) -> bool {
+        let pair = (a.point.min(b.point), a.point.max(b.point));
+        self.pairs
+            .as_mut()
+            .map(|pairs| pairs.insert(pair))
+            .is_none()
+    }
+
+    fn observe(&mut self, _: Site, event: Event) {
+        if let Event::Access(touch) = event {
+            self.touches.push(touch);
+        }
+    }
+}

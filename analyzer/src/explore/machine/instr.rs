@@ -1,0 +1,233 @@
+//! One step: an instruction or a terminator.
+
+use super::cpu::{Cpu, Flow, undefined, unmodelled};
+use super::{Byte, Object, Origin, Pointer, Value, Wait};
+use crate::ir::{
+    Access, BinaryOp, BlockId, CompareOp, Expr, Instr, InstrKind, Order, Reg, RmwOp, Scalar,
+    Terminator,
+};
+
+impl Cpu<'_> {
+    pub(super) fn step(&mut self) -> Flow<()> {
+        let Some(frame) = self.stack.frames.last() else {
+            return self.live();
+        };
+        self.point = frame.point;
+        let block = self.body()?.block(self.point.block);
+        match block.instrs.get(self.point.index as usize) {
+            Some(instr) => self.instr(instr),
+            None => self.terminator(&block.terminator),
+        }
+    }
+
+    fn instr(&mut self, instr: &Instr) -> Flow<()> {
+        match &instr.kind {
+            InstrKind::Call(call) => return self.call(call),
+            InstrKind::Assign(reg, expr) => *self.register(*reg)? = self.eval(expr)?,
+            InstrKind::Load(reg, access) => {
+                let at = self.reach(access, false)?;
+                *self.register(*reg)? = self.load(at, access)?;
+            }
+            InstrKind::Store(access, expr) => {
+                let value = self.eval(expr)?;
+                let at = self.reach(access, true)?;
+                self.store(at, access, value)?;
+            }
+            InstrKind::Rmw {
+                old,
+                access,
+                op,
+                operand,
+            } => *self.register(*old)? = self.modify(access, *op, operand)?,
+            InstrKind::CompareExchange {
+                old,
+                success,
+                access,
+                expected,
+                new,
+                weak,
+                failure,
+            } => {
+                let (found, done) =
+                    self.compare_exchange(access, expected, new, *weak, *failure)?;
+                *self.register(*old)? = found;
+                *self.register(*success)? = done.into();
+            }
+            // Fences add nothing where all atomic accesses are sequentially consistent.
+            InstrKind::Fence(_) => {}
+            InstrKind::Copy {
+                target,
+                source,
+                size,
+                ..
+            } => {
+                let (target, source) = (self.address(target)?, self.address(source)?);
+                self.copy(target, source, *size)?;
+            }
+            InstrKind::Zero { target, size } => {
+                let target = self.address(target)?;
+                self.fill(target, Byte::ZERO, *size)?;
+            }
+            InstrKind::Alloca { address, size } => self.alloca(*address, size, instr)?,
+            InstrKind::Assembly { .. } => return unmodelled("inline assembly"),
+            InstrKind::Unsupported(_) => return unmodelled("C that is not modelled"),
+        }
+        self.frame()?.point.index += 1;
+        Ok(())
+    }
+
+    /// Finds the memory of an access, and passes the gate with it.
+    fn reach(&mut self, access: &Access, write: bool) -> Flow<Pointer> {
+        let address = self.address(&access.address)?;
+        let at = self.touch(address, access.size(), write, access.order.is_some())?;
+        self.gate_ordered(access.order)?;
+        Ok(at)
+    }
+
+    fn gate_ordered(&mut self, order: Option<Order>) -> Flow<()> {
+        match order {
+            Some(order) if !self.pending.touches.is_empty() => {
+                self.check_order(order);
+                self.gate(Wait::Sync)
+            }
+            _ => self.gate_access(),
+        }
+    }
+
+    /// Under a weaker order there are executions that no interleaving shows.
+    fn check_order(&mut self, order: Order) {
+        if order != Order::SeqCst {
+            self.rule_out_proof("an atomic access that is not sequentially consistent");
+        }
+    }
+
+    fn modify(&mut self, access: &Access, op: RmwOp, operand: &Expr) -> Flow<Value> {
+        let operand = self.eval(operand)?;
+        let at = self.reach(access, true)?;
+        let old = self.load(at, access)?;
+        let scalar = access.scalar;
+        let new = match op {
+            RmwOp::Exchange => operand,
+            RmwOp::Add => self.wrapping(BinaryOp::Add, scalar, old, operand),
+            RmwOp::Sub => self.wrapping(BinaryOp::Sub, scalar, old, operand),
+            RmwOp::And => self.wrapping(BinaryOp::And, scalar, old, operand),
+            RmwOp::Or => self.wrapping(BinaryOp::Or, scalar, old, operand),
+            RmwOp::Xor => self.wrapping(BinaryOp::Xor, scalar, old, operand),
+            RmwOp::Nand => {
+                let both = self.wrapping(BinaryOp::And, scalar, old, operand);
+                self.complement(scalar, both)
+            }
+        };
+        self.store(at, access, new)?;
+        Ok(old)
+    }
+
+    /// Returns what it found, and whether it has stored `new`.
+    fn compare_exchange(
+        &mut self,
+        access: &Access,
+        expected: &Expr,
+        new: &Expr,
+        weak: bool,
+        failure: Order,
+    ) -> Flow<(Value, bool)> {
+        let (expected, new) = (self.eval(expected)?, self.eval(new)?);
+        // It compares representations, which matters for floating-point numbers.
+        let (bits, expected) = match access.scalar {
+            Scalar::Float(size) => (Scalar::Unsigned(size), representation(expected, size)),
+            scalar => (scalar, expected),
+        };
+        let address = self.address(&access.address)?;
+        let at = self.touch(address, access.size(), true, true)?;
+        let is_shared = !self.pending.touches.is_empty();
+        self.pending.expected = is_shared.then_some((bits, expected));
+        self.gate_ordered(access.order.or(Some(Order::SeqCst)))?;
+        let found = self.read(at, bits)?;
+        let old = self.read(at, access.scalar)?;
+        let done = self.test(CompareOp::Eq, bits, found, expected)? && !(weak && self.fails()?);
+        if done {
+            self.write(at, access.scalar, new)?;
+        } else if is_shared {
+            self.check_order(failure);
+        }
+        Ok((old, done))
+    }
+
+    fn alloca(&mut self, address: Reg, size: &Expr, instr: &Instr) -> Flow<()> {
+        let size = self.eval(size)?;
+        let size = self.object_size(size)?;
+        let object = self.allocate(Object::new(Origin::Stack(instr.span), size))?;
+        self.stack.objects.push(object);
+        *self.register(address)? = Pointer::to(object).into();
+        Ok(())
+    }
+
+    fn terminator(&mut self, terminator: &Terminator) -> Flow<()> {
+        let target = match terminator {
+            Terminator::Goto(target) => *target,
+            Terminator::Branch {
+                condition,
+                then,
+                otherwise,
+            } => {
+                let condition = self.eval(condition)?;
+                let wanted = condition
+                    .as_term()
+                    .and_then(|_| self.avoiding_abort(*then, *otherwise));
+                if self.decide(condition, wanted)? {
+                    *then
+                } else {
+                    *otherwise
+                }
+            }
+            Terminator::Switch {
+                value,
+                cases,
+                default,
+            } => self.switch(value, cases)?.unwrap_or(*default),
+            Terminator::Return(value) => {
+                let value = value.as_ref().map(|value| self.eval(value)).transpose()?;
+                return self.leave(value.unwrap_or(Value::Unknown));
+            }
+            Terminator::Unreachable => return undefined("code that is marked unreachable"),
+        };
+        self.interrupt |= self.world.interrupts(target <= self.point.block);
+        let point = &mut self.frame()?.point;
+        (point.block, point.index) = (target, 0);
+        Ok(())
+    }
+
+    fn switch(&mut self, value: &Expr, cases: &[(i128, i128, BlockId)]) -> Flow<Option<BlockId>> {
+        let scalar = self.type_of(value)?;
+        let value = self.eval(value)?;
+        self.extra_cost += cases.len() as u64 / 4;
+        for &(low, high, target) in cases {
+            let [low, high] = [low, high].map(Value::Int);
+            let matches = if low == high {
+                self.test(CompareOp::Eq, scalar, value, low)?
+            } else {
+                self.test(CompareOp::Ge, scalar, value, low)?
+                    && self.test(CompareOp::Le, scalar, value, high)?
+            };
+            if matches {
+                return Ok(Some(target));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The side of a branch to prefer because the other aborts at once, as an assumption does.
+    fn avoiding_abort(&self, then: BlockId, otherwise: BlockId) -> Option<bool> {
+        let aborts = |block| self.machine.aborts_at(self.point.function, block);
+        (aborts(then) != aborts(otherwise)).then(|| aborts(otherwise))
+    }
+}
+
+/// The bits of a floating-point value.
+fn representation(value: Value, size: u8) -> Value {
+    match (value, size) {
+        (Value::Float(number), 4) => Value::Int((number as f32).to_bits().into()),
+        (Value::Float(number), 8) => Value::Int(number.to_bits().into()),
+        _ => Value::Unknown,
+    }
+}

@@ -1,0 +1,211 @@
+//! Everything that an execution has made so far: its threads and its memory.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::{Memory, ObjectId, Pointer, ThreadId, Value, Wait};
+use crate::ir::{FunctionId, GlobalId, Point, Scalar};
+
+#[derive(Clone, Debug)]
+pub struct State {
+    pub memory: Memory,
+    pub threads: Vec<Thread>,
+    /// How many threads have not finished.
+    pub alive: usize,
+    /// The threads that are parked at an access.
+    pub poised: SmallVec<[ThreadId; 8]>,
+    /// The threads that wait on a condition variable, longest first.
+    pub sleepers: Vec<(Pointer, ThreadId)>,
+    pub process: Rc<Process>,
+}
+
+/// What the C runtime keeps for all threads.
+#[derive(Clone, Debug, Default)]
+pub struct Process {
+    /// Run from the last to the first at exit.
+    pub exit_handlers: Vec<FunctionId>,
+    pub exiting: Option<ThreadId>,
+    /// The destructor of each thread-specific key.
+    pub keys: Vec<Option<FunctionId>>,
+    pub allocation_failed: bool,
+    pub creation_failed: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Thread {
+    pub start: FunctionId,
+    pub status: Status,
+    /// `None` once the thread has finished, and while it runs.
+    pub stack: Option<Rc<Stack>>,
+    /// The accesses of the step at which it is parked.
+    pub pending: Option<Rc<Pending>>,
+    pub detached: bool,
+    /// Whether it waits on a condition variable, with no time limit and no signal yet.
+    pub asleep: bool,
+    /// What its wait at a barrier returns, once all have arrived.
+    pub barrier_result: Option<i8>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Status {
+    /// Somewhere between two steps that other threads can see.
+    Running,
+    /// Just before such a step.
+    Parked(Wait),
+    /// Its next step ends the program or cannot be executed, so it is never taken.
+    Halted,
+    Finished(Value),
+    /// Finished, and joined or detached.
+    Gone,
+}
+
+/// The shared memory that one step accesses.
+#[derive(Clone, Debug, Default)]
+pub struct Pending {
+    pub touches: SmallVec<[Touch; 2]>,
+    /// For a compare-and-exchange, the value that it must find in order to write.
+    pub expected: Option<(Scalar, Value)>,
+}
+
+/// An access to shared memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Touch {
+    pub at: Pointer,
+    pub size: u32,
+    pub write: bool,
+    pub atomic: bool,
+    /// Within one of the competition's atomic sections.
+    pub in_section: bool,
+    pub point: Point,
+}
+
+impl Touch {
+    pub fn end(&self) -> i64 {
+        i64::from(self.at.offset) + i64::from(self.size)
+    }
+
+    pub fn conflicts(&self, other: &Self) -> bool {
+        self.at.object == other.at.object
+            && i64::from(self.at.offset) < other.end()
+            && i64::from(other.at.offset) < self.end()
+            && (self.write || other.write)
+            && !(self.atomic && other.atomic)
+            && !(self.in_section && other.in_section)
+    }
+}
+
+/// What only its own thread sees.
+#[derive(Clone, Debug)]
+pub struct Stack {
+    pub frames: Vec<Frame>,
+    pub registers: Vec<Value>,
+    /// For each frame its slots, and then what it has allocated on the stack.
+    pub objects: Vec<ObjectId>,
+    /// The thread-local objects that it has used; `None` is `errno`.
+    pub locals: BTreeMap<Option<GlobalId>, ObjectId>,
+    /// The value of each thread-specific key, where it is not null.
+    pub specifics: BTreeMap<usize, Value>,
+    pub life: Life,
+    /// How many atomic sections it is in.
+    pub sections: u32,
+}
+
+/// What a thread does when it has no frame.
+#[derive(Clone, Copy, Debug)]
+pub enum Life {
+    /// Runs the constructor with this index, or `main` after the last.
+    Boot(usize),
+    /// Calls the start function with this argument.
+    Start(Value),
+    Main,
+    Started,
+    /// Runs the destructors of keys from `next_key` on, and then finishes with `result`.
+    Ending {
+        result: Value,
+        round: u8,
+        next_key: usize,
+    },
+    Exit,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    pub point: Point,
+    /// Where its part of [`Stack::registers`] and [`Stack::objects`] starts.
+    pub registers: usize,
+    pub objects: usize,
+    pub progress: Progress,
+    pub is_section: bool,
+    /// Whether `longjmp` can come back to it.
+    pub is_jump_target: bool,
+}
+
+/// How far a library call has got that takes several steps. The call is executed again for each.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Progress {
+    Start,
+    /// It has released its mutex, arrived at its barrier, or called a function whose result does
+    /// not matter.
+    Waited,
+    Joined(Value),
+    /// `qsort` is moving element `next` down, and has got to `at`.
+    Sorting {
+        next: u32,
+        at: u32,
+        /// What the comparison with the element before `at` gave.
+        order: Option<Value>,
+    },
+}
+
+impl Thread {
+    pub fn new(start: FunctionId, life: Life) -> Self {
+        let stack = Stack {
+            frames: Vec::new(),
+            registers: Vec::new(),
+            objects: Vec::new(),
+            locals: BTreeMap::new(),
+            specifics: BTreeMap::new(),
+            life,
+            sections: 0,
+        };
+        Self {
+            start,
+            status: Status::Running,
+            stack: Some(Rc::new(stack)),
+            pending: None,
+            detached: false,
+            asleep: false,
+            barrier_result: None,
+        }
+    }
+
+    /// The instruction that it executes next, if it is in a function.
+    pub fn point(&self) -> Option<Point> {
+        Some(self.stack.as_ref()?.frames.last()?.point)
+    }
+
+    pub fn in_section(&self) -> bool {
+        self.stack.as_ref().is_some_and(|stack| stack.sections > 0)
+    }
+}
+
+impl State {
+    pub fn thread(&self, id: ThreadId) -> &Thread {
+        &self.threads[id.index()]
+    }
+
+    pub fn thread_mut(&mut self, id: ThreadId) -> &mut Thread {
+        &mut self.threads[id.index()]
+    }
+
+    pub fn thread_ids(&self) -> impl Iterator<Item = ThreadId> + use<> {
+        (0..self.threads.len()).map(ThreadId::new)
+    }
+
+    /// The work that a copy takes, in steps.
+    pub fn copy_cost(&self) -> u64 {
+        4 + self.threads.len() as u64 / 2 + self.memory.copy_cost()
+    }
+}

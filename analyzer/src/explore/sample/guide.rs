@@ -1,0 +1,226 @@
+//! The world of a sampled run: it keeps inputs open, picks a side at each guard, and solves for it.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::explore::machine::{Fault, Site, State, Status, ThreadId, Value, World};
+use crate::explore::random::Random;
+use crate::explore::script::{Answer, Script};
+use crate::explore::symbolic::{Domain, Node, Path, Term, Terms, Var};
+use crate::ir::{CompareOp, Point, Scalar};
+
+const MOST_HINTS: usize = 16;
+
+/// What earlier runs have found out.
+#[derive(Default)]
+pub(super) struct Knowledge {
+    alarms: FxHashSet<Point>,
+    /// Where threads have been parked, in the order of discovery.
+    pub stops: Vec<Point>,
+    /// Those that are accesses which may race.
+    pub suspects: Vec<Point>,
+    seen: FxHashSet<Point>,
+    pub has_seen_sharing: bool,
+    /// The sides of guards that some run has taken.
+    sides: FxHashSet<(Point, bool)>,
+    /// For the place that asks for an input, values that would have passed a guard had the input
+    /// not been pinned before it.
+    hints: FxHashMap<Point, Vec<i128>>,
+}
+
+impl Knowledge {
+    pub fn new(alarms: &[(Point, Point)]) -> Self {
+        Self {
+            alarms: alarms.iter().flat_map(|&(a, b)| [a, b]).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// A number that grows with each discovery.
+    pub fn extent(&self) -> usize {
+        self.seen.len() + self.sides.len()
+    }
+}
+
+struct Source {
+    point: Point,
+    /// The values that the input could have before it was pinned.
+    unpinned: Option<Domain>,
+}
+
+pub(super) struct Guide<'a> {
+    knowledge: &'a mut Knowledge,
+    terms: Terms,
+    path: Path,
+    sources: Vec<Source>,
+    answers: Vec<(ThreadId, Answer)>,
+    random: Random,
+    /// Gives each guard its bias for the whole run, so that loops on inputs can go on for long.
+    bias_seed: u64,
+    /// One call in so many fails, of those that may; 0 for none.
+    failure_odds: usize,
+    /// About how large the values are that inputs are pinned to.
+    magnitude: usize,
+}
+
+impl<'a> Guide<'a> {
+    pub fn new(random: &mut Random, knowledge: &'a mut Knowledge) -> Self {
+        Self {
+            knowledge,
+            terms: Terms::default(),
+            path: Path::new(random.next()),
+            sources: Vec::new(),
+            answers: Vec::new(),
+            bias_seed: random.next(),
+            failure_odds: random.pick(&[0, 0, 0, 0, 2, 4, 16]),
+            magnitude: random.pick(&[3, 4, 4, 6, 6, 12, 12, 40, 300]),
+            random: Random::new(random.next()),
+        }
+    }
+
+    pub fn mark(&self) -> usize {
+        self.answers.len()
+    }
+
+    /// Forgets the answers since the mark. The guards stay, which only narrows the inputs.
+    pub fn rewind(&mut self, mark: usize) {
+        self.answers.truncate(mark);
+    }
+
+    pub fn write_answers(&self, script: &mut Script) {
+        for &(thread, answer) in &self.answers {
+            script.add_answer(thread, answer, &self.path);
+        }
+    }
+
+    pub fn note_stop(&mut self, state: &State, thread: ThreadId, point: Point) {
+        let (thread, knowledge) = (state.thread(thread), &mut *self.knowledge);
+        let is_access = thread.pending.is_some();
+        knowledge.has_seen_sharing |= is_access;
+        if matches!(thread.status, Status::Parked(_))
+            && state.alive > 1
+            && knowledge.seen.insert(point)
+        {
+            knowledge.stops.push(point);
+            if is_access && (knowledge.alarms.is_empty() || knowledge.alarms.contains(&point)) {
+                knowledge.suspects.push(point);
+            }
+        }
+    }
+
+    fn preferred_side(&mut self, point: Point) -> bool {
+        let taken = [false, true].map(|side| self.knowledge.sides.contains(&(point, side)));
+        if taken[0] != taken[1] && self.random.one_in(2) {
+            return taken[0];
+        }
+        let place = (u64::from(point.function.0) << 40) ^ (u64::from(point.block.0) << 16);
+        let mut bias = Random::new(self.bias_seed ^ place ^ u64::from(point.index));
+        self.random.below(16) < bias.pick(&[1, 4, 8, 8, 8, 12, 15])
+    }
+
+    /// Learns the value that a pinned input would have needed for a side that no run has taken.
+    fn learn_hint(&mut self, point: Point, term: Term, side: bool) {
+        let Some(var) = self.terms.sole_input(term) else {
+            return;
+        };
+        let source = &self.sources[var.index()];
+        let is_new = |_: &&Domain| !self.knowledge.sides.contains(&(point, side));
+        let Some(domain) = source.unpinned.as_ref().filter(is_new) else {
+            return;
+        };
+        let hints = self.knowledge.hints.entry(source.point).or_default();
+        if hints.len() < MOST_HINTS && self.random.one_in(8) {
+            let mut path = Path::new(self.random.next());
+            self.terms.charge(var.0.into());
+            (0..=var.0).for_each(|_| _ = path.add_input(domain.clone()));
+            if path.assume(&mut self.terms, term, side) && !hints.contains(&path.input(var)) {
+                hints.push(path.input(var));
+            }
+        }
+    }
+
+    /// Settles an input: on a hint or a small value if it is free, or else on the one that it has.
+    fn pin_input(&mut self, var: Var, is_free: bool) {
+        let domain = self.path.domain(var).clone();
+        if domain.count() == 1 {
+            return;
+        }
+        let hints = self.knowledge.hints.get(&self.sources[var.index()].point);
+        let wanted = match hints.filter(|hints| !hints.is_empty()) {
+            _ if !is_free => self.path.input(var),
+            Some(hints) if self.random.one_in(3) => self.random.pick(hints),
+            _ if domain.count() <= 32 => {
+                let rank = self.random.below(domain.count() as usize);
+                domain.members().nth(rank).unwrap_or(0)
+            }
+            _ => {
+                let direction = if domain.hull().1 > 0 { 1 } else { -1 };
+                domain.nearest(0) + direction * self.random.below(self.magnitude) as i128
+            }
+        };
+        for value in [domain.nearest(wanted), self.path.input(var)] {
+            if self
+                .path
+                .narrow(&self.terms, var, Domain::new(value, value))
+            {
+                break;
+            }
+        }
+        self.sources[var.index()].unpinned = Some(domain);
+    }
+}
+
+impl World for Guide<'_> {
+    fn terms(&mut self) -> &mut Terms {
+        &mut self.terms
+    }
+
+    fn input(&mut self, site: Site, scalar: Scalar, low: i128, high: i128) -> Result<Value, Fault> {
+        let var = self.path.add_input(Domain::new(low, high));
+        self.terms.charge(8);
+        self.sources.push(Source {
+            point: site.point,
+            unpinned: None,
+        });
+        self.answers.push((site.thread, Answer::Input(var)));
+        Ok(self.terms.make(Node::Var(var, scalar)).into())
+    }
+
+    fn fails(&mut self, site: Site) -> Result<bool, Fault> {
+        let fails = self.failure_odds > 0 && self.random.one_in(self.failure_odds);
+        self.answers.push((site.thread, Answer::Failure(fails)));
+        Ok(fails)
+    }
+
+    fn decide(&mut self, site: Site, term: Term, wanted: Option<bool>) -> bool {
+        let side = if let Some(truth) = self.path.truth(&self.terms, term) {
+            if wanted != Some(truth) {
+                self.learn_hint(site.point, term, !truth);
+            }
+            truth
+        } else {
+            let side = wanted.unwrap_or_else(|| self.preferred_side(site.point));
+            if self.path.assume(&mut self.terms, term, side) {
+                side
+            } else {
+                // The current values satisfy the other side, so this cannot fail.
+                self.path.assume(&mut self.terms, term, !side);
+                !side
+            }
+        };
+        self.knowledge.sides.insert((site.point, side));
+        side
+    }
+
+    fn pin(&mut self, term: Term, wish: Option<i128>) -> Result<i128, Fault> {
+        let is_granted = wish.is_some_and(|wish| {
+            let equal = self.terms.compare_with(CompareOp::Eq, term, wish);
+            !self.random.one_in(4) && self.path.assume(&mut self.terms, equal, true)
+        });
+        let mut vars = Vec::new();
+        self.terms.inputs(term, &mut vars);
+        for var in vars {
+            self.pin_input(var, !is_granted);
+        }
+        Ok(self.path.value(&self.terms, term))
+    }
+}
