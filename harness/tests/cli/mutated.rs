@@ -27,7 +27,7 @@ const TOKENS: [&str; 30] = [
     "!!",
     "é",
     "\u{FEFF}",
-    "../t/",
+    "..",
     "{inputs}",
     "1e308",
     "-1",
@@ -105,11 +105,12 @@ fn task_files() {
 #[test]
 fn set_files() {
     let sandbox = sandbox();
-    sandbox.write("suite/x.set", "# tasks\nt/[ab]*.yml\n");
+    // With no slash to move, no mutant names a folder outside the sandbox.
+    sandbox.write("suite/t/x.set", "# tasks\n[ab]*.yml\n");
     assault(
         &sandbox,
-        "suite/x.set",
-        "run suite/x.set -c mock.yml --dry-run",
+        "suite/t/x.set",
+        "run suite/t/x.set -c mock.yml --dry-run",
     );
 }
 

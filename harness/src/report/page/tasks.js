@@ -35,10 +35,9 @@ class TaskTable {
     byId("configs").append(
       ...columns.map(({ label }, index) => element("label", {}, this.boxes[index], " ", label)),
     );
-    for (const id of ["search", "filter", "measure", "configs"]) {
-      for (const event of ["input", "change"]) {
-        byId(id).addEventListener(event, () => this.select());
-      }
+    byId("search").addEventListener("input", () => this.select());
+    for (const id of ["filter", "measure", "configs"]) {
+      byId(id).addEventListener("change", () => this.select());
     }
     byId("previous").addEventListener("click", () => this.turnTo(this.page - 1));
     byId("next").addEventListener("click", () => this.turnTo(this.page + 1));

@@ -14,7 +14,7 @@ const click = (selector) => document.querySelector(selector).click();
 function set(id, value) {
   const control = document.getElementById(id);
   control.value = value;
-  control.dispatchEvent(new Event('change', { bubbles: true }));
+  control.dispatchEvent(new Event(control.type === 'search' ? 'input' : 'change'));
 }"#;
 
 /// Opens the report in `folder`, runs `script` in it, and gives what that returns.
