@@ -23,9 +23,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod analysis;
 mod cli;
 mod config;
 mod digest;
+mod domain;
 mod explore;
 mod frontend;
 mod ir;
@@ -36,6 +38,7 @@ mod oracle;
 mod pipeline;
 mod race;
 mod report;
+mod solver;
 pub mod text;
 
 pub use cli::run_command;

@@ -1,16 +1,147 @@
 //! Digests: abstractions of a thread's past that tell when two accesses cannot be adjacent.
+//!
+//! [`Digest`] is the paper's tuple, [`Product`] runs all of them pointwise, and each digest has a
+//! file that gives its meaning, its predicate and why that is sound. "Adjacent" means that two
+//! threads can each take one of the accesses as their next step.
 
+mod action;
+mod ego;
+#[cfg(test)]
+mod laws;
+mod product;
+mod publisher;
 mod set;
+mod thread;
 
+// What several digests are built from.
+mod claim;
+mod held_at;
+mod tally;
+
+// The paper's digests.
+mod fresh;
+mod joined;
+mod lockset;
+mod region;
+mod symbolic_locks;
+mod thread_flag;
+mod thread_id;
+
+// Digests beyond the paper.
+mod barrier;
+mod count;
+mod flag;
+mod nest;
+mod once;
+mod pool;
+mod semaphore;
+mod slice;
+mod test_and_set;
+mod ticket;
+
+use std::fmt::Debug;
+use std::hash::Hash;
+
+pub use action::{Action, Create, Effects, Write};
+pub use ego::{Base, Ego, Published, Seen};
+pub use lockset::Lock;
+pub use product::{Ledger, Product, Stamps};
+pub use publisher::Publisher;
 pub use set::{DigestSet, DigestSetError};
+pub use thread::{Site, Thread, ThreadId, Threads};
 
-/// Each digest's name and the digests that it builds on.
-const REGISTRY: &[(&str, &[&str])] = &[
-    ("L", &[]),
-    ("TF", &[]),
-    ("TID", &[]),
-    ("J", &["TID"]),
-    ("FR", &[]),
-    ("SL", &[]),
-    ("R", &[]),
-];
+use crate::domain::{Place, Set, Unifier};
+
+/// A digest. Its `Default` is the initial value, the one of `main` at its start.
+///
+/// Digests ride in the abstract state and are joined with it (the paper's abstract digests), but
+/// [`Digest::split`] keeps paths apart for as long as there is room.
+pub trait Digest: Clone + Debug + Default + PartialEq {
+    const NAME: &'static str;
+    /// The digests without which this one has no meaning.
+    const NEEDS: &'static [&'static str] = &[];
+
+    /// What an access records of the digest. The default must exclude nothing.
+    type Stamp: Clone + Debug + Default + Eq + Hash;
+    /// Something that the ego thread may do, which all threads must take into account.
+    type Note: Clone + Debug + Ord;
+
+    /// The value for the thread that `create` starts. It must be [portable](Self::portable).
+    fn spawn(&self, _create: &Create, _ego: &mut Ego) -> Self {
+        Self::default()
+    }
+
+    fn step(&self, action: &Action, ego: &mut Ego) -> Self;
+
+    /// The step on joining the unique `thread`, which ended with the digest `observed`.
+    fn observe(&self, _thread: &Thread, _observed: &Self) -> Self {
+        self.clone()
+    }
+
+    /// Whether `write` keeps to the discipline that this digest relies on; see [`Published`].
+    fn approves(&self, _write: &Write, _ego: &mut Ego) -> bool {
+        false
+    }
+
+    /// The locks that this digest knows to be held. They also protect values.
+    fn locks(&self) -> Set<Lock> {
+        Set::new()
+    }
+
+    fn split(&self, _other: &Self) -> Split {
+        Split::Never
+    }
+
+    /// A value that covers both. Every term must go through `unifier`.
+    fn join(&self, other: &Self, unifier: &mut Unifier) -> Self;
+
+    /// The value without its terms, which mean nothing in another function's summary.
+    fn portable(&self) -> Self {
+        self.clone()
+    }
+
+    /// The value after a summarised call that began with `self.portable()` and ended with `exit`.
+    fn resume(&self, exit: &Self, _effects: &Effects) -> Self {
+        exit.clone()
+    }
+
+    /// Runs once after the solve, and may derive more notes for [`Digest::stamp`].
+    fn conclude(notes: Set<Self::Note>, _base: &mut dyn Base) -> Set<Self::Note> {
+        notes
+    }
+
+    /// What to record for an access to `place`. Its targets are alike: all shared or none, and all
+    /// single or none.
+    fn stamp(&self, place: &Place, ego: &mut Ego) -> Self::Stamp;
+
+    /// Whether `ego` can lock an atomicity mutex that `observed` was the last to unlock.
+    fn compatible(_ego: &Self::Stamp, _observed: &Self::Stamp) -> bool {
+        true
+    }
+
+    /// The paper's predicate `||?`: false only if the two accesses cannot be adjacent.
+    fn may_race(a: &Self::Stamp, b: &Self::Stamp) -> bool {
+        generic_may_race::<Self>(a, b)
+    }
+}
+
+/// The predicate that the paper derives for any digest: compatibility in both directions.
+fn generic_may_race<D: Digest>(a: &D::Stamp, b: &D::Stamp) -> bool {
+    D::compatible(a, b) && D::compatible(b, a)
+}
+
+/// How much is lost if two paths are merged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Split {
+    Never,
+    /// Keep them apart if there are few paths, and at loop heads, where it peels the first round.
+    IfRoom,
+    /// Keep them apart up to the limit on paths, and give each a calling context.
+    Always,
+}
+
+impl Split {
+    const fn when(self, differ: bool) -> Self {
+        if differ { self } else { Self::Never }
+    }
+}

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::REGISTRY;
+use super::product::{PAPER_DIGESTS, REGISTRY};
 
 /// A set of digests, such as `L+TID+J`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -56,6 +56,52 @@ impl DigestSet {
         self.indexes().map(|index| REGISTRY[index].0)
     }
 
+    /// The paper's seven digests.
+    pub const fn paper() -> Self {
+        Self((1 << PAPER_DIGESTS) - 1)
+    }
+
+    pub(crate) const fn only(index: usize) -> Self {
+        Self(1 << index)
+    }
+
+    pub(crate) const fn has(self, index: usize) -> bool {
+        self.0 >> index & 1 == 1
+    }
+
+    pub(crate) const fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub(crate) const fn len(self) -> u32 {
+        self.0.count_ones()
+    }
+
+    pub(crate) const fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub(crate) const fn intersection(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    pub(crate) const fn is_subset(self, other: Self) -> bool {
+        self.0 & !other.0 == 0
+    }
+
+    /// Each member as a set of its own.
+    pub(crate) fn members(self) -> impl Iterator<Item = Self> {
+        self.indexes().map(Self::only)
+    }
+
+    /// The set with all that its members build on.
+    pub(crate) fn with_needs(self) -> Self {
+        let needs = self.indexes().flat_map(|index| REGISTRY[index].1);
+        needs
+            .filter_map(|name| Self::named(name).ok())
+            .fold(self, Self::union)
+    }
+
     fn named(name: &str) -> Result<Self, DigestSetError> {
         if name.eq_ignore_ascii_case("all") {
             return Ok(Self::all());
@@ -70,8 +116,8 @@ impl DigestSet {
             .ok_or_else(|| DigestSetError::Unknown(name.to_owned()))
     }
 
-    fn indexes(self) -> impl Iterator<Item = usize> {
-        (0..REGISTRY.len()).filter(move |index| self.0 >> index & 1 == 1)
+    pub(crate) fn indexes(self) -> impl Iterator<Item = usize> {
+        (0..REGISTRY.len()).filter(move |index| self.has(*index))
     }
 
     fn missing_need(self) -> Option<(&'static str, &'static str)> {

@@ -19,6 +19,13 @@ pub enum LockMode {
     Exclusive,
 }
 
+impl LockMode {
+    /// Whether two threads cannot hold one lock in these modes at once.
+    pub fn excludes(self, other: Self) -> bool {
+        self == Self::Exclusive || other == Self::Exclusive
+    }
+}
+
 /// Whether an operation that must wait does so or gives up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Attempt {

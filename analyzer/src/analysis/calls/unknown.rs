@@ -1,0 +1,103 @@
+//! Functions with no body and no table entry. One reads and writes what its arguments reach, may
+//! call the functions among that, and returns anything.
+
+use rustc_hash::FxHashSet;
+
+use super::Arguments;
+use crate::analysis::memory::Reach;
+use crate::analysis::objects::Kind;
+use crate::analysis::record::Mode;
+use crate::analysis::run::{Returns, Run};
+use crate::analysis::state::State;
+use crate::domain::{Offsets, Targets, Value};
+use crate::ir::Scalar;
+
+/// A callback gets so many arguments; further parameters are left indeterminate.
+const MOST_CALLBACK_ARGUMENTS: usize = 16;
+
+impl Run<'_, '_> {
+    pub(super) fn call_unknown(&mut self, arguments: &Arguments, mut state: State) -> Returns {
+        let reached = self.touch_all(&mut state, arguments);
+        let callbacks = self.functions_at(&Value {
+            wild: false,
+            ..reached
+        });
+        if !self.analyzer.settings.sv_comp {
+            self.start_callbacks(&callbacks, false, &mut state);
+        }
+        let anything = self.pointers(vec![Value::WILD; MOST_CALLBACK_ARGUMENTS]);
+        let calls: Vec<_> = callbacks
+            .iter()
+            .map(|&callback| (callback, anything.clone()))
+            .collect();
+        let result = self.any_result(true);
+        self.call_repeatedly(&calls, state)
+            .into_iter()
+            .map(|state| (state, result.clone()))
+            .collect()
+    }
+
+    /// Reads, writes and leaks all that `arguments` reach, and returns that.
+    pub(in crate::analysis) fn touch_all(
+        &mut self,
+        state: &mut State,
+        arguments: &Arguments,
+    ) -> Value {
+        let as_pointer = |argument: &super::Argument| Value {
+            wild: argument.value.wild && matches!(argument.scalar, Scalar::Pointer(_)),
+            ..argument.value.clone()
+        };
+        let all = arguments
+            .0
+            .iter()
+            .fold(Value::NONE, |all, argument| all.join(&as_pointer(argument)));
+        self.touch_deep(&all, state)
+    }
+
+    pub(super) fn touch_deep(&mut self, pointer: &Value, state: &mut State) -> Value {
+        let reached = self.reach(pointer);
+        self.share(&reached.targets, Reach::Leaked, state);
+        let place = self.place(&reached, Offsets::REST);
+        if !place.targets.is_empty() {
+            self.fill(state, &place, &Value::WILD);
+        }
+        reached
+    }
+
+    pub(super) fn read_deep(&mut self, pointer: &Value, state: &State) {
+        let reached = self.reach(pointer);
+        let place = self.place(&reached, Offsets::REST);
+        self.record(state, &place, Mode::READ);
+    }
+
+    /// A pointer to the start of each object that `pointer` leads to.
+    pub(super) fn reach(&mut self, pointer: &Value) -> Value {
+        let mut wild = pointer.is_foreign();
+        let mut open: Vec<_> = pointer.targets.objects().collect();
+        let mut reached: FxHashSet<_> = open.iter().copied().collect();
+        while let Some(object) = open.pop() {
+            self.analyzer.steps += 1;
+            let object_itself = self.analyzer.objects.get(object);
+            if object_itself.is_memory() && object_itself.kind != Kind::Key {
+                let content = self.analyzer.all_content(object, false);
+                wild |= content.is_foreign();
+                open.extend(
+                    content
+                        .targets
+                        .objects()
+                        .filter(|&next| reached.insert(next)),
+                );
+            }
+        }
+        reached.retain(|&object| self.analyzer.objects.get(object).kind != Kind::Key);
+        let targets = Targets::starts_of(reached);
+        if wild {
+            Value {
+                targets,
+                ..Value::WILD
+            }
+        } else {
+            Value::pointer(targets)
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Keeping a few paths apart, and merging the others.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::objects::Kind;
+use super::run::{Loop, Run};
+use super::shape::Role;
+use super::state::State;
+use crate::digest::Split;
+use crate::domain::{Unifier, Value};
+
+pub type Paths = SmallVec<[State; 1]>;
+
+/// Why two states would be better apart; an index into [`super::plan::Level::paths`].
+type Reason = usize;
+const VALUES: Reason = 0;
+const DIGEST_WISH: Reason = 1;
+const DIGEST_NEED: Reason = 2;
+
+impl Run<'_, '_> {
+    pub fn join_path(&mut self, paths: &mut Paths, state: State) {
+        self.absorb(paths, state, None);
+    }
+
+    pub fn merged(&mut self, states: impl IntoIterator<Item = State>) -> Paths {
+        let mut paths = Paths::new();
+        states
+            .into_iter()
+            .for_each(|state| self.join_path(&mut paths, state));
+        paths
+    }
+
+    /// Makes the paths at a loop's head cover `others`, and tells whether they changed.
+    pub fn widen_paths(&mut self, head: &mut Paths, others: Paths, of: &Loop, round: u32) -> bool {
+        others.into_iter().fold(false, |changed, state| {
+            self.absorb(head, state, Some((of, round))) | changed
+        })
+    }
+
+    fn absorb(&mut self, paths: &mut Paths, state: State, at_head: Option<(&Loop, u32)>) -> bool {
+        let reasons = paths
+            .iter()
+            .enumerate()
+            .map(|(at, path)| (self.reason_to_split(path, &state), at));
+        let room = |reason: Reason| self.analyzer.level.paths[reason];
+        let nearest = reasons
+            .min()
+            .filter(|(reason, _)| reason.is_none_or(|reason| paths.len() >= room(reason)));
+        let (Some((_, at)), Some(frame)) = (nearest, self.frames.last().copied()) else {
+            paths.push(state);
+            return true;
+        };
+        self.analyzer.steps += 1;
+        let mut unifier = match at_head {
+            Some((of, round)) => Unifier::for_loop(&mut self.symbols, of.start, round),
+            None => Unifier::for_paths(&mut self.symbols),
+        };
+        let mut merged = paths[at].merge(&state, frame.body, frame.shape, &mut unifier);
+        if !Rc::ptr_eq(&merged.digests, &paths[at].digests) {
+            self.republish(&mut merged);
+        }
+        let changed = at_head.is_none() || merged != paths[at];
+        paths[at] = merged;
+        changed
+    }
+
+    fn reason_to_split(&self, a: &State, b: &State) -> Option<Reason> {
+        let split = if Rc::ptr_eq(&a.digests, &b.digests) {
+            Split::Never
+        } else {
+            a.digests.split(&b.digests)
+        };
+        match split {
+            Split::Always => Some(DIGEST_NEED),
+            Split::IfRoom => Some(DIGEST_WISH),
+            Split::Never => self.flags_differ(a, b).then_some(VALUES),
+        }
+    }
+
+    /// Whether a local is zero in one state and not in the other.
+    fn flags_differ(&self, a: &State, b: &State) -> bool {
+        let differ = |a: &Value, b: &Value| {
+            a.is_zero() && !b.may_be_zero() || b.is_zero() && !a.may_be_zero()
+        };
+        let is_flag = |reg| {
+            self.frames
+                .last()
+                .is_some_and(|frame| frame.shape.role(reg) == Role::Flag)
+        };
+        let is_local = |object| matches!(self.analyzer.objects.get(object).kind, Kind::Slot(..));
+        a.registers().iter().any(|(reg, value)| {
+            is_flag(*reg) && b.get(*reg).is_some_and(|other| differ(value, other))
+        }) || a
+            .view
+            .changed_in(&b.view)
+            .any(|(a, b)| differ(&a.value, &b.value) && a.place.targets.objects().all(is_local))
+    }
+}

@@ -1,0 +1,327 @@
+//! How finely a program is analysed, decided from its call graph.
+
+use std::cell::OnceCell;
+
+use super::shape::Shape;
+use crate::domain::Set;
+use crate::ir::{Body, Expr, FunctionId, GlobalId, InstrKind, Program, Scalar};
+use crate::library::{self, Builtin, Model};
+use crate::solver::Order;
+
+/// Limits on contexts and paths. Past each of them states are merged, which is sound.
+pub struct Level {
+    /// Callees up to this weight are analysed anew at each call; others are summarised.
+    pub heaviest_descent: u64,
+    /// Calling contexts of one summarised function in one thread.
+    pub contexts: usize,
+    /// Paths that are kept apart by their values, by a digest's wish, and by its need.
+    pub paths: [usize; 3],
+    /// Whether an allocation is named by the calls that lead to it.
+    pub heap_contexts: bool,
+    /// The level is given up after so many steps.
+    pub budget: u64,
+}
+
+/// From the finest to the coarsest.
+pub const LEVELS: [Level; 3] = [
+    Level {
+        heaviest_descent: u64::MAX,
+        contexts: 16,
+        paths: [4, 8, 16],
+        heap_contexts: true,
+        budget: 3_000_000,
+    },
+    Level {
+        heaviest_descent: 150,
+        contexts: 8,
+        paths: [2, 3, 6],
+        heap_contexts: true,
+        budget: 10_000_000,
+    },
+    Level {
+        heaviest_descent: 25,
+        contexts: 4,
+        paths: [1, 1, 4],
+        heap_contexts: false,
+        budget: 400_000_000,
+    },
+];
+
+/// What is known of the functions before any is analysed.
+pub struct Calls<'p> {
+    program: &'p Program,
+    functions: Vec<Summary>,
+    /// All functions after their callees, but for cycles.
+    bottom_up: Vec<usize>,
+    graph: Order,
+    pub cancels_threads: bool,
+}
+
+#[derive(Default)]
+struct Summary {
+    model: Option<Model>,
+    order: Option<Order>,
+    shape: OnceCell<Shape>,
+    /// Instructions, counted more often in loops.
+    own_weight: u64,
+    /// Each direct call, with its weight as an instruction.
+    callees: Vec<(FunctionId, u64)>,
+    calls_indirectly: bool,
+    address_taken: bool,
+    sets_jump: bool,
+    runs_once: bool,
+}
+
+/// Nodes of the call graph that come before the functions: the start, and any indirect callee.
+const START: usize = 0;
+const INDIRECT: usize = 1;
+const FIRST_FUNCTION: usize = 2;
+
+impl<'p> Calls<'p> {
+    pub fn new(program: &'p Program) -> Self {
+        let model = |function: &crate::ir::Function| {
+            function
+                .body
+                .is_none()
+                .then(|| library::lookup(&function.name))
+                .flatten()
+        };
+        let mut functions: Vec<Summary> = program
+            .functions
+            .iter()
+            .map(|function| Summary {
+                model: model(function),
+                ..Summary::default()
+            })
+            .collect();
+        for (index, function) in program.functions.iter().enumerate() {
+            if let Some(body) = &function.body {
+                scan(index, body, program, &mut functions);
+            }
+        }
+        for init in program
+            .globals
+            .iter()
+            .flat_map(|global| global.init.iter().flatten())
+        {
+            if let crate::ir::InitValue::Function(function) = init.value {
+                functions[function.index()].address_taken = true;
+            }
+        }
+        let graph = Order::new(functions.len() + FIRST_FUNCTION, |node| {
+            successors(node, &functions).into_iter()
+        });
+        let direct = Order::new(functions.len() + FIRST_FUNCTION, |node| {
+            successors(node, &functions)
+                .into_iter()
+                .filter(|&next| next != INDIRECT)
+        });
+        let bottom_up = direct
+            .nodes()
+            .rev()
+            .filter_map(|node| node.checked_sub(FIRST_FUNCTION))
+            .collect();
+        let cancels_threads = functions
+            .iter()
+            .any(|function| function.is(Builtin::ThreadCancel));
+        let mut calls = Self {
+            program,
+            functions,
+            bottom_up,
+            graph,
+            cancels_threads,
+        };
+        calls.mark_single_runs();
+        calls
+    }
+
+    /// Marks `main`, and what such a function calls from one place outside any loop.
+    fn mark_single_runs(&mut self) {
+        let mut callers = vec![0; self.functions.len()];
+        for (callee, weight) in self.functions.iter().flat_map(|function| &function.callees) {
+            callers[callee.index()] += weight;
+        }
+        let program = self.program;
+        program
+            .constructors
+            .iter()
+            .chain(&program.destructors)
+            .for_each(|function| callers[function.index()] += 2);
+        callers[program.main.index()] += 1;
+        let mut open = vec![program.main];
+        while let Some(id) = open.pop() {
+            let function = &mut self.functions[id.index()];
+            function.runs_once = callers[id.index()] == 1 && !function.address_taken;
+            if function.runs_once && !function.sets_jump {
+                open.extend(function.callees.iter().map(|callee| callee.0));
+            }
+        }
+    }
+
+    /// For each function, its weight with the callees that `level` descends into.
+    pub fn weights(&self, level: &Level) -> Vec<u64> {
+        let mut weights = vec![0u64; self.functions.len()];
+        for &index in &self.bottom_up {
+            let function = &self.functions[index];
+            let descents = function
+                .callees
+                .iter()
+                .filter(|callee| weights[callee.0.index()] <= level.heaviest_descent);
+            weights[index] = descents.fold(function.own_weight, |sum, &(callee, times)| {
+                sum.saturating_add(weights[callee.index()].saturating_mul(times))
+            });
+        }
+        weights
+    }
+
+    /// Whether `level` has a chance to stay within its budget.
+    pub fn fits(&self, level: &Level) -> bool {
+        self.weights(level)
+            .into_iter()
+            .all(|weight| weight <= level.budget)
+            || !level.heap_contexts
+    }
+
+    pub fn model(&self, function: FunctionId) -> Option<Model> {
+        self.functions[function.index()].model
+    }
+
+    /// The body of `function` with its order and shape.
+    pub fn graph_of(&self, function: FunctionId) -> Option<(&'p Body, &Order, &Shape)> {
+        let (body, summary) = (
+            self.program.function(function).body.as_ref()?,
+            &self.functions[function.index()],
+        );
+        Some((
+            body,
+            summary.order.as_ref()?,
+            summary.shape.get_or_init(|| Shape::new(body)),
+        ))
+    }
+
+    pub fn may_recurse(&self, function: FunctionId) -> bool {
+        self.graph.loop_depth(function.index() + FIRST_FUNCTION) > 0
+    }
+
+    /// Whether `longjmp` can make it repeat what stands in no loop.
+    pub fn sets_jump(&self, function: FunctionId) -> bool {
+        self.functions[function.index()].sets_jump
+    }
+
+    pub fn runs_once(&self, function: FunctionId) -> bool {
+        self.functions[function.index()].runs_once
+    }
+
+    /// The integers in globals that are written by name.
+    pub fn written_globals(&self) -> Set<(GlobalId, i64, u8, bool)> {
+        let bodies = self
+            .program
+            .functions
+            .iter()
+            .filter_map(|function| function.body.as_ref());
+        let instrs = bodies
+            .flat_map(|body| &body.blocks)
+            .flat_map(|block| &block.instrs);
+        let written = instrs.filter_map(|instr| {
+            let (InstrKind::Store(access, _) | InstrKind::Rmw { access, .. }) = &instr.kind else {
+                return None;
+            };
+            let (base, offset) = match &access.address {
+                Expr::Field(base, offset) => (&**base, *offset),
+                address => (address, 0),
+            };
+            match (base, access.scalar, access.bit_field) {
+                (Expr::Global(global), Scalar::Signed(size) | Scalar::Unsigned(size), None) => {
+                    Some((*global, offset, size, access.scalar.is_signed()))
+                }
+                _ => None,
+            }
+        });
+        written.collect()
+    }
+}
+
+impl Summary {
+    fn is(&self, builtin: Builtin) -> bool {
+        matches!(self.model, Some(Model::Builtin(found)) if found == builtin)
+    }
+
+    /// Whether this function without a body may call back into the program.
+    fn calls_back(&self) -> bool {
+        match self.model {
+            Some(Model::Builtin(builtin)) => {
+                matches!(builtin, Builtin::Once | Builtin::Exit | Builtin::ThreadExit)
+            }
+            Some(Model::Summary(summary)) => summary.callback.is_some(),
+            None => true,
+        }
+    }
+}
+
+fn scan(index: usize, body: &Body, program: &Program, functions: &mut [Summary]) {
+    let order = Order::new(body.blocks.len(), |block| {
+        body.blocks[block]
+            .terminator
+            .successors()
+            .map(|next| next.index())
+    });
+    for node in order.nodes() {
+        let (block, times) = (&body.blocks[node], 3u64.pow(order.loop_depth(node).min(3)));
+        functions[index].own_weight += times * (block.instrs.len() as u64 + 1);
+        block
+            .terminator
+            .operand()
+            .into_iter()
+            .for_each(|operand| mark_addresses(operand, functions));
+        for instr in &block.instrs {
+            let InstrKind::Call(call) = &instr.kind else {
+                instr
+                    .kind
+                    .for_each_operand(|operand| mark_addresses(operand, functions));
+                continue;
+            };
+            call.args
+                .iter()
+                .for_each(|arg| mark_addresses(arg, functions));
+            if let Expr::Function(callee) = call.callee {
+                let is_external = program.function(callee).body.is_none();
+                functions[index].calls_indirectly |=
+                    is_external && functions[callee.index()].calls_back();
+                functions[index].sets_jump |= functions[callee.index()].is(Builtin::SetJump);
+                functions[index].callees.push((callee, times));
+            } else {
+                mark_addresses(&call.callee, functions);
+                functions[index].calls_indirectly = true;
+            }
+        }
+    }
+    functions[index].order = Some(order);
+}
+
+fn mark_addresses(expr: &Expr, functions: &mut [Summary]) {
+    expr.walk(&mut |part| {
+        if let Expr::Function(function) = part {
+            functions[function.index()].address_taken = true;
+        }
+    });
+}
+
+fn successors(node: usize, functions: &[Summary]) -> Vec<usize> {
+    let nodes = FIRST_FUNCTION..FIRST_FUNCTION + functions.len();
+    match node {
+        START => nodes.collect(),
+        INDIRECT => nodes
+            .filter(|node| functions[node - FIRST_FUNCTION].address_taken)
+            .collect(),
+        _ => {
+            let function = &functions[node - FIRST_FUNCTION];
+            let direct = function
+                .callees
+                .iter()
+                .map(|callee| callee.0.index() + FIRST_FUNCTION);
+            direct
+                .chain(function.calls_indirectly.then_some(INDIRECT))
+                .collect()
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Stepping the digests, and answering their questions.
+
+use std::rc::Rc;
+
+use super::analyzer::Key;
+use super::effect::Effect;
+use super::objects::Kind;
+use super::run::Run;
+use super::state::State;
+use super::units::Exit;
+use crate::digest::{Action, Base, DigestSet, Ego, Ledger, Product, Published, Publisher, Seen};
+use crate::domain::{Facts, ObjectId, Set, Targets, Term, Value};
+
+pub struct Query<'q, 'r, 'p> {
+    pub run: &'q mut Run<'r, 'p>,
+    pub state: &'q State,
+}
+
+impl Run<'_, '_> {
+    pub fn with_ego<T>(&mut self, state: &State, ask: impl FnOnce(&mut Ego) -> T) -> T {
+        let (thread, solved) = (self.thread.clone(), self.analyzer.settings.digests);
+        let base = &mut Query { run: self, state };
+        ask(&mut Ego {
+            thread: &thread,
+            alone: state.publisher.is_alone(),
+            base,
+            product: &state.digests,
+            solved,
+        })
+    }
+
+    pub fn act(&mut self, state: &mut State, action: &Action) {
+        self.effects.record(action);
+        if let Some(next) = self.with_ego(state, |ego| Product::step(action, ego)) {
+            self.set_digests(state, next);
+        }
+    }
+
+    pub fn set_digests(&mut self, state: &mut State, digests: Product) {
+        state.digests = Rc::new(digests);
+        self.republish(state);
+        self.allow_cancellation(state);
+    }
+
+    /// Brings up to date what follows from the digests.
+    pub fn republish(&self, state: &mut State) {
+        let publisher =
+            Publisher::new(&self.thread, &state.digests, self.analyzer.settings.digests);
+        if publisher != *state.publisher {
+            if !state.publisher.locks.is_subset(&publisher.locks) {
+                state.view.keep_guards(&publisher.locks);
+            }
+            state.publisher = Rc::new(publisher);
+        }
+    }
+
+    /// A cancelled thread runs its cleanup handlers and destructors from wherever it was.
+    pub fn allow_cancellation(&mut self, state: &State) {
+        if self.analyzer.calls.cancels_threads {
+            self.emit(Effect::Jump(Exit::new(&Value::JUNK, &state.digests)));
+        }
+    }
+}
+
+impl Base for Query<'_, '_, '_> {
+    fn facts(&self) -> &Facts {
+        &self.state.facts
+    }
+
+    fn lower_bound(&self, term: &Term) -> Option<i128> {
+        self.state.lower_bound(term)
+    }
+
+    fn seen(&self) -> Rc<Vec<Rc<Seen>>> {
+        self.state.view.entries().clone()
+    }
+
+    fn is_current(&mut self, seen: &Seen) -> bool {
+        self.run.is_current(self.state, seen)
+    }
+
+    fn is_private(&mut self, targets: &Targets, size: u64) -> bool {
+        !targets.reaches_outside()
+            && self
+                .run
+                .analyzer
+                .foreign(targets, size, &self.state.publisher, &Set::new())
+                .is_none()
+    }
+
+    fn writes(&mut self, targets: &Targets, size: u64) -> Vec<Published> {
+        self.run.analyzer.writes(targets, size)
+    }
+
+    fn is_shared(&mut self, object: ObjectId) -> bool {
+        self.run.analyzer.is_shared(object)
+    }
+
+    fn is_single(&self, object: ObjectId) -> bool {
+        self.run.analyzer.objects.is_single(object)
+    }
+
+    fn is_heap(&self, object: ObjectId) -> bool {
+        matches!(
+            self.run.analyzer.objects.get(object).kind,
+            Kind::Heap { .. }
+        )
+    }
+
+    fn size_of(&self, object: ObjectId) -> Option<u64> {
+        self.run.analyzer.objects.get(object).size
+    }
+
+    fn pointees(&mut self, object: ObjectId, initially: bool) -> Targets {
+        self.run.analyzer.all_content(object, initially).targets
+    }
+
+    fn ledger(&mut self, read: DigestSet) -> &Ledger {
+        let analyzer = &mut *self.run.analyzer;
+        read.indexes()
+            .for_each(|index| analyzer.agenda.read(Key::Notes(index)));
+        analyzer
+            .recording
+            .as_ref()
+            .map_or(&analyzer.ledger, |recording| &recording.ledger)
+    }
+
+    fn add_notes(&mut self, notes: Ledger) {
+        self.run.emit(Effect::Notes(Box::new(notes)));
+    }
+}

@@ -1,0 +1,172 @@
+//! What a thread does, as far as digests care.
+
+use super::{Lock, Site, Thread};
+use crate::domain::{ObjectFilter, Place, Targets, Value};
+use crate::ir::Order;
+use crate::library::LockMode;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Action<'a> {
+    /// A new thread's first action.
+    Start {
+        argument: &'a Value,
+    },
+    /// The handle has been written before.
+    Create(&'a Create<'a>),
+    /// `thread` is given if the handle names exactly one thread.
+    Join {
+        handle: &'a Value,
+        thread: Option<&'a Thread>,
+    },
+    /// `counts` tells whether locking it while it is held would take one more unlock.
+    Lock {
+        mutex: &'a Place,
+        mode: LockMode,
+        counts: bool,
+    },
+    Unlock {
+        mutex: &'a Place,
+    },
+    OnceBegin {
+        control: &'a Place,
+    },
+    /// The call has returned, whichever thread ran the function.
+    OnceEnd {
+        control: &'a Place,
+    },
+    SemInit {
+        semaphore: &'a Place,
+        value: &'a Value,
+    },
+    SemWait {
+        semaphore: &'a Place,
+    },
+    SemPost {
+        semaphore: &'a Place,
+    },
+    BarrierInit {
+        barrier: &'a Place,
+        count: &'a Value,
+    },
+    BarrierWait {
+        barrier: &'a Place,
+    },
+    Allocate {
+        pointer: &'a Value,
+    },
+    /// Follows a read, and tells what was read.
+    Load {
+        place: &'a Place,
+        value: &'a Value,
+        order: Option<Order>,
+    },
+    /// Follows a write, and tells what was written.
+    Write(&'a Write<'a>),
+    /// Addresses pass to another thread or to unknown code, other than through memory.
+    Share {
+        targets: &'a Targets,
+    },
+    /// A branch has added to the facts.
+    Learn,
+}
+
+#[derive(Debug)]
+pub struct Create<'a> {
+    pub site: Site,
+    /// False on the path where the call fails.
+    pub started: bool,
+    /// Where the handle was written, and its value.
+    pub handle: Option<(&'a Place, &'a Value)>,
+    pub argument: &'a Value,
+}
+
+#[derive(Debug)]
+pub struct Write<'a> {
+    pub place: &'a Place,
+    pub value: &'a Value,
+    /// What is overwritten, if the ego thread read it and no other can have written since.
+    pub old: Option<&'a Value>,
+    /// `value - old`, if that is a constant, but for wrapping.
+    pub change: Option<i64>,
+    pub order: Option<Order>,
+}
+
+impl<'a> Write<'a> {
+    /// A write that is not atomic, over an unknown value.
+    pub const fn plain(place: &'a Place, value: &'a Value) -> Self {
+        Self {
+            place,
+            value,
+            old: None,
+            change: None,
+            order: None,
+        }
+    }
+
+    /// Whether what came before is ordered before a read of this write that is no race.
+    pub fn releases(&self) -> bool {
+        self.order.is_none_or(Order::releases)
+    }
+
+    pub fn acquires(&self) -> bool {
+        self.order.is_none_or(Order::acquires)
+    }
+}
+
+/// What a summarised function, with all that it calls, may do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Effects {
+    pub written: ObjectFilter,
+    pub unlocked: ObjectFilter,
+    /// Locks or unlocks.
+    pub locks: bool,
+    /// Creates, joins, or uses a once control, semaphore or barrier.
+    pub synchronises: bool,
+    /// Stores or shares an address.
+    pub moves_pointers: bool,
+}
+
+impl Effects {
+    pub const ANY: Self = Self {
+        written: ObjectFilter::ALL,
+        unlocked: ObjectFilter::ALL,
+        locks: true,
+        synchronises: true,
+        moves_pointers: true,
+    };
+
+    pub fn record(&mut self, action: &Action) {
+        match action {
+            Action::Start { .. }
+            | Action::Allocate { .. }
+            | Action::Load { .. }
+            | Action::Learn => {}
+            Action::Write(write) => {
+                self.written.insert_all(&write.place.targets);
+                self.moves_pointers |= !write.value.is_number();
+            }
+            Action::Share { .. } => self.moves_pointers = true,
+            Action::Lock { .. } => self.locks = true,
+            Action::Unlock { mutex } => {
+                self.locks = true;
+                self.unlocked.insert_all(&mutex.targets);
+            }
+            _ => self.synchronises = true,
+        }
+    }
+
+    /// Whether `lock`, be it a mutex, a semaphore or a variable, may be given up.
+    pub fn may_release(&self, lock: &Lock) -> bool {
+        self.unlocked.may_contain(lock.cell.object)
+            || self.written.may_contain(lock.cell.object)
+            || self.synchronises
+    }
+
+    pub fn extend(&mut self, other: &Self) {
+        self.written.extend(&other.written);
+        self.unlocked.extend(&other.unlocked);
+        self.locks |= other.locks;
+        self.synchronises |= other.synchronises;
+        self.moves_pointers |= other.moves_pointers;
+    }
+}

@@ -1,0 +1,268 @@
+//! COUNT: counters of running or finished threads, which the parent waits for instead of joining.
+//!
+//! *Counting down.* Raising a counter, or setting it before there are threads, gives the ego
+//! thread that many shares. It gives one to each thread that it creates while it has any, and
+//! only a thread with a share may lower the counter. So the counter is at least the number of all
+//! shares. If the only thread that raises it has seen it at 0, no other has a share: that thread's
+//! accesses do not race with those made with a share.
+//!
+//! *Counting up.* If a counter starts at 0, and is only raised by the children of one thread, by
+//! one and once each, then it reaches the number of those children only when all have raised it.
+//! The parent's accesses after seeing that do not race with the children's before they raise it.
+
+use super::tally::Tally;
+use super::{Action, Create, Digest, Effects, Ego, Seen, Site, Split, ThreadId, Write};
+use crate::domain::{Cell, Interval, Place, Set, Term, Unifier};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Count {
+    shares: Tally<Counter>,
+    /// The counters that the ego thread may have raised.
+    raised: Set<Counter>,
+    created: Tally<Site>,
+}
+
+/// A cell and its size.
+type Counter = (Cell, u64);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Use {
+    Lowered,
+    /// `None` for a thread that is not unique.
+    RaisedBy(Option<ThreadId>),
+    /// Raised by more than one in one thread.
+    RaisedFurther,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Stamp {
+    /// The counters that still wait for the ego thread.
+    awaited: Set<(Counter, Option<ThreadId>)>,
+    /// The counters that wait for no thread, or for no instance of the one named.
+    reached: Set<(Counter, Option<ThreadId>)>,
+}
+
+const MOST_COUNTERS: usize = 8;
+
+/// A smaller counter could wrap with threads that run at the same time.
+const SMALLEST_COUNTER: u64 = 4;
+
+fn counter_at(place: &Place) -> Option<Counter> {
+    Some((place.cell()?, place.size)).filter(|counter| counter.1 >= SMALLEST_COUNTER)
+}
+
+impl Count {
+    fn write(&self, write: &Write, ego: &mut Ego) -> Option<Self> {
+        let counter = counter_at(write.place).filter(|_| write.value.is_number())?;
+        let has_room = self.shares.keys().count() < MOST_COUNTERS
+            || self.shares.keys().any(|key| key == counter);
+        if ego.alone {
+            let shares = write.value.term.filter(|_| write.value.number.low() >= 0);
+            return Some(Self {
+                shares: self
+                    .shares
+                    .set(counter, shares.filter(|_| has_room).or(Some(Term::ZERO))),
+                ..self.clone()
+            });
+        }
+        let change = write.change?;
+        if change < 0 {
+            ego.note::<Self>((counter, Use::Lowered));
+            return self.approves(write, ego).then(|| Self {
+                shares: self.shares.add(counter, change),
+                ..self.clone()
+            });
+        }
+        ego.note::<Self>((counter, Use::RaisedBy(ego.thread.unique_id())));
+        if change > 1 || self.raised.contains(&counter) {
+            ego.note::<Self>((counter, Use::RaisedFurther));
+        }
+        // Shares that have become unknown are at least none.
+        let shares = self
+            .shares
+            .get(counter)
+            .unwrap_or(Term::ZERO)
+            .shifted(change);
+        let shares = if has_room {
+            self.shares.set(counter, shares)
+        } else {
+            self.shares.clone()
+        };
+        Some(Self {
+            shares,
+            raised: self.raised.with(counter),
+            created: self.created.clone(),
+        })
+    }
+
+    /// Before there are threads, any other write to a counter voids its shares.
+    fn overwritten(&self, place: &Place) -> Self {
+        let hit = self.shares.keys().filter(|&(cell, size)| {
+            place
+                .targets
+                .overlaps(place.size, &Place::at(cell, size).targets, size)
+        });
+        Self {
+            shares: hit.fold(self.shares.clone(), |shares, counter| {
+                shares.set(counter, Some(Term::ZERO))
+            }),
+            ..self.clone()
+        }
+    }
+
+    /// What the value in `seen` shows to have been reached.
+    fn reached(&self, seen: &Seen, uses: &[Use], ego: &mut Ego) -> Option<Vec<Option<ThreadId>>> {
+        let (cell, size) = counter_at(&seen.place)?;
+        let ego_id = ego.thread.unique_id()?;
+        let writes = ego.approved_writes::<Self>(cell, size)?;
+        let start = ego.starting_values(cell, size);
+        if uses.contains(&Use::Lowered) {
+            let sole_raiser = uses
+                .iter()
+                .all(|&what| !matches!(what, Use::RaisedBy(by) if by != Some(ego_id)));
+            return (sole_raiser && start.low() >= 0 && seen.value.number.high() <= 0)
+                .then(|| vec![None]);
+        }
+        let children: Vec<_> = writes
+            .iter()
+            .map(|write| write.thread.as_ref())
+            .collect::<Option<_>>()?;
+        let site_of = |thread: &&super::Thread| {
+            thread
+                .parent()
+                .filter(|parent| parent.0 == ego_id)
+                .map(|parent| parent.1)
+        };
+        let sites: Set<Site> = children.iter().map(site_of).collect::<Option<_>>()?;
+        let total = sites.iter().try_fold(Term::ZERO, |sum, &site| {
+            sum.plus_times(&self.created.get(site)?, 1)
+        })?;
+        let all_done = !uses.contains(&Use::RaisedFurther)
+            && start == Interval::ZERO
+            && ego.proves_gap(&seen.value.term?, &total, 0);
+        all_done.then(|| children.iter().map(|thread| Some(thread.id)).collect())
+    }
+}
+
+impl Digest for Count {
+    const NAME: &'static str = "COUNT";
+    const NEEDS: &'static [&'static str] = &["L", "TID"];
+
+    type Stamp = Stamp;
+    type Note = (Counter, Use);
+
+    fn spawn(&self, _: &Create, ego: &mut Ego) -> Self {
+        Self {
+            shares: self.shares.hand_over(ego).1,
+            ..Self::default()
+        }
+    }
+
+    fn step(&self, action: &Action, ego: &mut Ego) -> Self {
+        match *action {
+            Action::Write(write) => match self.write(write, ego) {
+                Some(next) => next,
+                None if ego.alone => self.overwritten(write.place),
+                None => self.clone(),
+            },
+            Action::Create(create) if create.started => Self {
+                shares: self.shares.hand_over(ego).0,
+                raised: self.raised.clone(),
+                created: self.created.add(create.site, 1),
+            },
+            _ => self.clone(),
+        }
+    }
+
+    fn approves(&self, write: &Write, ego: &mut Ego) -> bool {
+        let covered = |(counter, change): (Counter, i64)| {
+            change >= 0
+                || self
+                    .shares
+                    .is_at_least(counter, change.saturating_neg(), ego)
+        };
+        write.releases()
+            && write.value.is_number()
+            && counter_at(write.place)
+                .zip(write.change)
+                .is_some_and(covered)
+    }
+
+    fn split(&self, other: &Self) -> Split {
+        Split::IfRoom.when(!self.created.has_same_keys(&other.created))
+    }
+
+    fn join(&self, other: &Self, unifier: &mut Unifier) -> Self {
+        Self {
+            shares: self.shares.join(&other.shares, unifier),
+            raised: self.raised.union(&other.raised),
+            created: self.created.join(&other.created, unifier),
+        }
+    }
+
+    fn portable(&self) -> Self {
+        Self {
+            shares: self.shares.portable(),
+            raised: self.raised.clone(),
+            created: self.created.portable(),
+        }
+    }
+
+    fn resume(&self, exit: &Self, effects: &Effects) -> Self {
+        if effects.synchronises {
+            return exit.clone();
+        }
+        let touched = self
+            .shares
+            .keys()
+            .chain(exit.shares.keys())
+            .filter(|counter| effects.written.may_contain(counter.0.object));
+        let shares = touched.fold(self.shares.clone(), |shares, counter| {
+            shares.set(counter, exit.shares.get(counter))
+        });
+        Self {
+            shares,
+            raised: exit.raised.clone(),
+            created: self.created.clone(),
+        }
+    }
+
+    fn stamp(&self, _: &Place, ego: &mut Ego) -> Stamp {
+        let notes = ego.notes::<Self>();
+        let (mut awaited, mut reached) = (Vec::new(), Vec::new());
+        let seen = ego.base.seen();
+        for notes in notes.chunk_by(|a, b| a.0 == b.0) {
+            let (counter, uses) = (
+                notes[0].0,
+                notes.iter().map(|note| note.1).collect::<Vec<_>>(),
+            );
+            if uses.contains(&Use::Lowered) {
+                awaited.extend(
+                    self.shares
+                        .is_at_least(counter, 1, ego)
+                        .then_some((counter, None)),
+                );
+            } else if !self.raised.contains(&counter)
+                && !uses.contains(&Use::RaisedFurther)
+                && uses.contains(&Use::RaisedBy(ego.thread.unique_id()))
+            {
+                awaited.push((counter, Some(ego.thread.id)));
+            }
+            let last = seen
+                .iter()
+                .find(|seen| counter_at(&seen.place) == Some(counter) && seen.value.is_number());
+            let threads = last
+                .and_then(|seen| self.reached(seen, &uses, ego))
+                .unwrap_or_default();
+            reached.extend(threads.into_iter().map(|thread| (counter, thread)));
+        }
+        Stamp {
+            awaited: awaited.into_iter().collect(),
+            reached: reached.into_iter().collect(),
+        }
+    }
+
+    fn may_race(a: &Stamp, b: &Stamp) -> bool {
+        !a.awaited.meets(&b.reached) && !b.awaited.meets(&a.reached)
+    }
+}

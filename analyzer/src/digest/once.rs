@@ -1,0 +1,101 @@
+//! ONCE: the once controls whose function the ego thread is running, or has waited for.
+//!
+//! The function runs in one thread, and every call with the same control returns only after it.
+//! So an access inside races neither with another inside nor with one after a call. A control
+//! counts if it is one object and nothing resets it while there are threads.
+
+use super::{Action, Create, Digest, Effects, Ego, Split, Thread};
+use crate::domain::{Cell, Place, Set, Unifier};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Once {
+    inside: Set<Cell>,
+    passed: Set<Cell>,
+}
+
+impl Once {
+    fn keeping(&self, mut keep: impl FnMut(&Cell) -> bool) -> Self {
+        Self {
+            inside: self.inside.filter(&mut keep),
+            passed: self.passed.filter(keep),
+        }
+    }
+}
+
+/// No once control is smaller, and a reset writes its first bytes.
+const CONTROL_SIZE: u64 = 4;
+
+impl Digest for Once {
+    const NAME: &'static str = "ONCE";
+
+    type Stamp = Self;
+    type Note = ();
+
+    fn spawn(&self, _: &Create, _: &mut Ego) -> Self {
+        Self {
+            inside: Set::new(),
+            passed: self.passed.clone(),
+        }
+    }
+
+    fn step(&self, action: &Action, _: &mut Ego) -> Self {
+        match *action {
+            Action::OnceBegin { control } if let Some(cell) = control.cell() => Self {
+                inside: self.inside.with(cell),
+                passed: self.passed.clone(),
+            },
+            Action::OnceEnd { control } if let Some(cell) = control.cell() => Self {
+                inside: self.inside.filter(|&other| other != cell),
+                passed: self.passed.with(cell),
+            },
+            Action::Write(write) => self.keeping(|&cell| {
+                !write.place.targets.overlaps(
+                    write.place.size,
+                    &Place::at(cell, CONTROL_SIZE).targets,
+                    CONTROL_SIZE,
+                )
+            }),
+            _ => self.clone(),
+        }
+    }
+
+    fn observe(&self, _: &Thread, observed: &Self) -> Self {
+        Self {
+            inside: self.inside.clone(),
+            passed: self.passed.union(&observed.passed),
+        }
+    }
+
+    fn split(&self, other: &Self) -> Split {
+        Split::Always.when(self.inside != other.inside)
+    }
+
+    fn join(&self, other: &Self, _: &mut Unifier) -> Self {
+        Self {
+            inside: self.inside.intersection(&other.inside),
+            passed: self.passed.intersection(&other.passed),
+        }
+    }
+
+    fn resume(&self, exit: &Self, effects: &Effects) -> Self {
+        let kept = self.keeping(|cell| !effects.written.may_contain(cell.object));
+        Self {
+            inside: exit.inside.clone(),
+            passed: kept.passed.union(&exit.passed),
+        }
+    }
+
+    fn stamp(&self, _: &Place, ego: &mut Ego) -> Self {
+        // This digest approves of no write.
+        self.keeping(|&cell| ego.approved_writes::<Self>(cell, CONTROL_SIZE).is_some())
+    }
+
+    /// The function cannot see what comes after its end.
+    fn compatible(ego: &Self, observed: &Self) -> bool {
+        !ego.inside.meets(&observed.passed)
+    }
+
+    fn may_race(a: &Self, b: &Self) -> bool {
+        !a.inside.meets(&b.inside) && Self::compatible(a, b) && Self::compatible(b, a)
+    }
+}

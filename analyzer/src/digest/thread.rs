@@ -1,0 +1,133 @@
+//! Abstract threads, named by their creation history.
+
+use std::hash::{Hash, Hasher};
+use std::ops::Deref;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::id_type;
+
+id_type!(
+    /// A call that creates a thread, in one calling context.
+    Site
+);
+id_type!(
+    /// An index into [`Threads`].
+    ThreadId
+);
+
+#[derive(Clone, Debug)]
+pub struct Thread(Rc<Identity>);
+
+#[derive(Debug)]
+pub struct Identity {
+    pub id: ThreadId,
+    /// Whether it stands for at most one thread of an execution.
+    pub unique: bool,
+    /// Each unique ancestor from `main` down, with the site at which the line leaves it.
+    pub lineage: Vec<(ThreadId, Site)>,
+    /// Where it was created itself; `None` for `main`.
+    pub site: Option<Site>,
+    /// Whether the last of `lineage` is its parent.
+    direct: bool,
+}
+
+impl Identity {
+    /// Its parent and site, if the parent is unique.
+    pub fn parent(&self) -> Option<(ThreadId, Site)> {
+        self.lineage.last().copied().filter(|_| self.direct)
+    }
+
+    pub fn unique_id(&self) -> Option<ThreadId> {
+        self.unique.then_some(self.id)
+    }
+}
+
+/// All abstract threads so far. There are finitely many: a history is cut where a site repeats,
+/// and below the first thread that is not unique.
+pub struct Threads {
+    all: Vec<Thread>,
+    /// By last unique ancestor and its site, own site, uniqueness and directness.
+    known: FxHashMap<((ThreadId, Site), Site, bool, bool), Thread>,
+}
+
+/// Histories longer than this are cut, or threads that start each other would have a factorial
+/// number of names.
+const LONGEST_LINEAGE: usize = 4;
+
+impl Default for Threads {
+    fn default() -> Self {
+        let main = Identity {
+            id: ThreadId(0),
+            unique: true,
+            lineage: Vec::new(),
+            site: None,
+            direct: false,
+        };
+        Self {
+            all: vec![Thread(Rc::new(main))],
+            known: FxHashMap::default(),
+        }
+    }
+}
+
+impl Threads {
+    pub fn main(&self) -> &Thread {
+        &self.all[0]
+    }
+
+    pub fn get(&self, id: ThreadId) -> &Thread {
+        &self.all[id.index()]
+    }
+
+    /// The thread that `parent` creates at `site`; `first` if it has not done so before.
+    pub fn child(&mut self, parent: &Thread, site: Site, first: bool) -> Thread {
+        let mut lineage = parent.lineage.clone();
+        let repeats = lineage.iter().any(|step| step.1 == site);
+        let unique = parent.unique && first && !repeats && lineage.len() < LONGEST_LINEAGE;
+        let branch = lineage
+            .pop_if(|_| !parent.unique)
+            .unwrap_or((parent.id, site));
+        lineage.push(branch);
+        let direct = parent.unique;
+        let thread = self
+            .known
+            .entry((branch, site, unique, direct))
+            .or_insert_with(|| {
+                let id = ThreadId::new(self.all.len());
+                let thread = Thread(Rc::new(Identity {
+                    id,
+                    unique,
+                    lineage,
+                    site: Some(site),
+                    direct,
+                }));
+                self.all.push(thread.clone());
+                thread
+            });
+        thread.clone()
+    }
+}
+
+impl Deref for Thread {
+    type Target = Identity;
+
+    fn deref(&self) -> &Identity {
+        &self.0
+    }
+}
+
+impl PartialEq for Thread {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+impl Eq for Thread {}
+
+impl Hash for Thread {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.id.hash(state);
+    }
+}
