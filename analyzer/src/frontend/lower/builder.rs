@@ -6,7 +6,7 @@ use crate::frontend::ast::{Ast, FunctionBody, LabelId, NodeId};
 use crate::frontend::lex::Symbol;
 use crate::frontend::types::{LocalId, Type};
 use crate::ir::{
-    Block, BlockId, Expr, Instr, InstrKind, Reg, Scalar, Slot, SlotId, Span, Terminator,
+    Block, BlockId, Call, Expr, Instr, InstrKind, Reg, Scalar, Slot, SlotId, Span, Terminator,
 };
 
 pub struct Builder<'a> {
@@ -145,7 +145,7 @@ impl<'a> Builder<'a> {
             && let Some(block) = self.current
             && let Some(last) = self.blocks[block.index()].instrs.last_mut()
             && let InstrKind::Load(result, _)
-            | InstrKind::Call(crate::ir::Call {
+            | InstrKind::Call(Call {
                 result: Some(result),
                 ..
             }) = &mut last.kind

@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use super::place::{Place, constant, convert, truncated};
-use crate::frontend::ast::{NodeId, NodeKind};
+use crate::frontend::ast::{Definition, NodeId, NodeKind};
 use crate::frontend::link::Target;
 use crate::frontend::types::Length;
 use crate::ir::{Expr, InstrKind, Scalar, Span, Terminator};
@@ -161,7 +161,7 @@ impl Builder<'_> {
             return address;
         };
         let declared = match self.ast[id].definition {
-            crate::frontend::ast::Definition::Alias(target) => target,
+            Definition::Alias(target) => target,
             _ => id,
         };
         let is_optional = self.ast[declared].weak

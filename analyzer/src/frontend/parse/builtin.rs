@@ -1,6 +1,7 @@
 //! The compiler's built-in functions that are not calls: queries, hints and variadic arguments.
 
 use super::Parser;
+use super::conversion::COMPLEX_OR_VECTOR;
 use crate::frontend::ast::{Definition, EntityId, NodeId, NodeKind};
 use crate::frontend::error::{Checked, Fault};
 use crate::frontend::lex::{Tok, Token};
@@ -30,8 +31,13 @@ impl Parser<'_> {
                 parser.assignment()?;
                 parser.expect(Tok::Comma)?;
                 let ty = parser.type_name()?;
-                Ok(parser.unsupported(super::conversion::COMPLEX_OR_VECTOR, ty, start))
+                Ok(parser.unsupported(COMPLEX_OR_VECTOR, ty, start))
             })?,
+            "has_attribute" => {
+                self.advance();
+                self.skip_balanced(Tok::OpenParen, Tok::CloseParen)?;
+                self.unsupported("`__builtin_has_attribute`", Type::INT, start)
+            }
             "choose_expr" => self.parenthesized(Self::choose_expr)?,
             _ => {
                 let arguments = self.arguments()?;

@@ -35,6 +35,22 @@ impl Parser<'_> {
         if let NodeKind::Entity(id) = self.ast[callee].kind {
             let name = self.spelling(self.ast[id].name);
             self.function.calls_setjmp |= name.contains("setjmp");
+            let is_literal = |&node: &NodeId| {
+                matches!(
+                    self.ast[node].kind,
+                    NodeKind::Constant(_) | NodeKind::Decay(_)
+                )
+            };
+            if self.in_static_initializer
+                && arguments.iter().all(is_literal)
+                && let Some(signature) = self.library_signature(name)
+            {
+                return Ok(self.unsupported(
+                    "a call that the compiler evaluates",
+                    signature.result,
+                    span,
+                ));
+            }
         }
         let callee = self.value_of(callee);
         let types = &self.ast.types;

@@ -9,7 +9,7 @@ use crate::frontend::error::{Checked, Fault, quoted};
 use crate::frontend::lex::literal::{self, Number};
 use crate::frontend::lex::{Symbol, Tok};
 use crate::frontend::types::{FloatKind, IntKind, Kind, Length, Type};
-use crate::ir::Span;
+use crate::ir::{DataModel, Span};
 
 impl Parser<'_> {
     pub(super) fn number(&mut self) -> Checked<NodeId> {
@@ -29,6 +29,14 @@ impl Parser<'_> {
             Number::Integer { value, decimal, .. } => {
                 let kind = self.integer_kind(value.into(), decimal, &suffix)?;
                 self.int(value.into(), Type::integer(kind), span)
+            }
+            Number::Float { .. } if let [b'd', size @ (b'f' | b'd' | b'l')] = suffix[..] => {
+                let ty = self.decimal_type(match size {
+                    b'f' => IntKind::UInt,
+                    b'd' => IntKind::ULongLong,
+                    _ => IntKind::UInt128,
+                });
+                return Some(self.unsupported("a decimal floating constant", ty, span));
             }
             Number::Float { value, single, .. } => {
                 let kind = FloatKind::from_suffix(str::from_utf8(&suffix).ok()?)?;
@@ -56,8 +64,8 @@ impl Parser<'_> {
         };
         let data_model = self.ast.types.data_model;
         let widest = match data_model {
-            crate::ir::DataModel::Ilp32 => IntKind::ULongLong,
-            crate::ir::DataModel::Lp64 => IntKind::Int128,
+            DataModel::Ilp32 => IntKind::ULongLong,
+            DataModel::Lp64 => IntKind::Int128,
         };
         let mut kinds = IntKind::ALL[least as usize..=widest as usize]
             .iter()

@@ -2,12 +2,12 @@
 
 use super::Parser;
 use crate::frontend::arithmetic::{Constant, is_exact};
-use crate::frontend::ast::{Definition, NodeId, NodeKind};
+use crate::frontend::ast::{Definition, InitItem, NodeId, NodeKind};
 use crate::frontend::error::{Checked, Fault};
 use crate::frontend::types::{IntKind, Kind, Length, Type};
 use crate::ir::{BinaryOp, CompareOp, Scalar, Span};
 
-pub const COMPLEX_OR_VECTOR: &str = "arithmetic on complex numbers or vectors";
+pub const COMPLEX_OR_VECTOR: &str = "arithmetic on complex, decimal or vector values";
 
 impl Parser<'_> {
     /// `node` as an operand: an array or a function becomes a pointer.
@@ -27,7 +27,7 @@ impl Parser<'_> {
         }
     }
 
-    /// gcc lets a static initializer read a scalar that is `const` or a compound literal.
+    /// gcc lets a static initializer read a `const` scalar or a character of a string.
     fn initial_value(&mut self, node: NodeId) -> Option<NodeId> {
         let (ty, span) = (self.ty(node), self.span(node));
         let scalar = self
@@ -46,8 +46,7 @@ impl Parser<'_> {
             }
             Definition::Object(items) if ty.is_immutable() => {
                 let items = &self.ast[items];
-                let is_here =
-                    |item: &&crate::frontend::ast::InitItem| i128::from(item.offset) == offset;
+                let is_here = |item: &&InitItem| i128::from(item.offset) == offset;
                 match items.iter().rfind(is_here) {
                     Some(item) if item.bit_field.is_none() && self.ast.types.alike(item.ty, ty) => {
                         item.value?

@@ -36,6 +36,8 @@ pub struct Parameters {
     pub locals: SmallVec<[LocalId; 6]>,
     /// The assignments of the variable lengths in their types.
     pub lengths: Vec<NodeId>,
+    /// The tags and enumerators that are declared among them.
+    pub types: Vec<(Namespace, Symbol, Binding)>,
 }
 
 /// One step from the specifiers' type towards the declared one.
@@ -249,6 +251,7 @@ impl Parser<'_> {
         } else if !self.at(Tok::CloseParen) {
             signature = self.nested(|parser| parser.parameter_types(&mut parameters))?;
         }
+        parameters.types = self.scopes.types_here();
         self.scopes.leave();
         self.expect(Tok::CloseParen)?;
         parameters.lengths = self.lengths.split_off(outer_lengths);
@@ -282,7 +285,11 @@ impl Parser<'_> {
             } else if name.is_some() || !types.is_empty() || !self.at(Tok::CloseParen) {
                 return Err(Fault::new(start, "a parameter cannot be `void`"));
             }
-            if !self.eat(Tok::Comma) {
+            if self.eat(Tok::Semicolon) {
+                // These were forward declarations.
+                types.clear();
+                parameters.locals.clear();
+            } else if !self.eat(Tok::Comma) {
                 return Ok(self.ast.types.prototype(&types, false));
             }
         }

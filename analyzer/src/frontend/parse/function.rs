@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Parser;
 use super::declarator::{Declarator, Naming, Parameters};
 use super::scope::{Binding, Namespace};
-use super::specifier::Specifiers;
+use super::specifier::{Specifiers, Storage};
 use crate::frontend::ast::{
     Cleanup, CleanupId, Definition, FunctionBody, FunctionBodyId, Label, LabelId, Local, NodeId,
     NodeKind, Statement, Switch,
@@ -102,7 +102,8 @@ impl Parser<'_> {
             }
         }
         let state = std::mem::take(&mut self.function);
-        if state.forwards_arguments && self.ast[id].external {
+        if state.forwards_arguments && specifiers.inline && specifiers.storage == Storage::Extern {
+            // Such a body only wraps the function's real definition, which lies elsewhere.
             return Ok(());
         }
         let definition = Definition::Function(FunctionBodyId::new(self.ast.bodies.len()));
@@ -160,6 +161,9 @@ impl Parser<'_> {
         }
         self.function.flow.function = Some((name, signature));
         self.scopes.enter();
+        for &(namespace, name, binding) in &parameters.types {
+            self.scopes.bind(namespace, name, binding);
+        }
         for &id in &parameters.locals {
             let Local { name, span, .. } = self.function.locals[id.index()];
             if name != Symbol::TEMPORARY {

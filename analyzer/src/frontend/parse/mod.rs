@@ -3,6 +3,7 @@
 
 mod assembly;
 mod atomic;
+mod atomic_access;
 mod attribute;
 mod builtin;
 mod builtin_math;
@@ -11,6 +12,7 @@ mod constant;
 mod conversion;
 mod declaration;
 mod declarator;
+mod designator;
 mod entity;
 mod expression;
 mod function;

@@ -52,6 +52,7 @@ const FUNCTIONS: &[(&str, &str)] = &[
     ("ll", "labs"),
     ("LL", "llabs"),
     ("L", "ia32_rdtsc"),
+    ("s", "FILE FUNCTION"),
     ("pu", "return_address frame_address"),
 ];
 

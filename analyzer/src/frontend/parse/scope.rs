@@ -3,7 +3,7 @@
 use super::Parser;
 use crate::frontend::ast::{EntityId, NodeId};
 use crate::frontend::lex::Symbol;
-use crate::frontend::types::{FloatKind, IntKind, Length, LocalId, Member, Packing, Type};
+use crate::frontend::types::{FloatKind, IntKind, Kind, Length, LocalId, Member, Packing, Type};
 use crate::ir::{DataModel, Span};
 
 #[derive(Clone, Copy)]
@@ -70,6 +70,16 @@ impl Scopes {
         for gone in self.declared.drain(start..).rev() {
             self.meanings[gone.name.index()].innermost[gone.namespace as usize] = gone.shadowed;
         }
+    }
+
+    /// The tags and enumerators that the innermost scope declares.
+    pub fn types_here(&self) -> Vec<(Namespace, Symbol, Binding)> {
+        let start = self.starts.last().map_or(0, |&start| start as usize);
+        let here = self.declared[start..]
+            .iter()
+            .filter(|entry| !matches!(entry.binding, Binding::Local(_)));
+        here.map(|entry| (entry.namespace, entry.name, entry.binding))
+            .collect()
     }
 
     pub fn leave_unit(&mut self) {
@@ -162,6 +172,9 @@ impl Parser<'_> {
             ("_Float64", Type::float(FloatKind::Float64)),
             ("_Float64x", Type::float(FloatKind::Float64x)),
             ("_Float128", Type::float(FloatKind::Float128)),
+            ("_Decimal32", self.decimal_type(IntKind::UInt)),
+            ("_Decimal64", self.decimal_type(IntKind::ULongLong)),
+            ("_Decimal128", self.decimal_type(IntKind::UInt128)),
             ("bool", Type::BOOL),
         ];
         let void_pointer = self.void_pointer();
@@ -177,6 +190,11 @@ impl Parser<'_> {
             let name = self.lexer.names.intern(name);
             self.scopes.bind(Namespace::Ordinary, name, binding);
         }
+    }
+
+    /// Like a vector, a decimal floating number can be stored and copied, and no more.
+    pub(super) fn decimal_type(&mut self, bits: IntKind) -> Type {
+        self.ast.types.add(Kind::Vector(Type::integer(bits), 1))
     }
 
     /// A pointer on i386, and an array of one struct of three words on x86-64.

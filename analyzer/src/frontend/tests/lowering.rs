@@ -97,6 +97,7 @@ fn what_acts_unmodelled_before_main_is_not_dropped() {
     for start in [
         "void f(void) {} void (*p)(void) __attribute__((section(\".init_array\"))) = f; int main(void) {}",
         "_Complex double z = 1.0 + 2.0i; int main(void) { return __real__ z; }",
+        "double root = __builtin_sqrt(2); int main(void) { return root; }",
         "int main(void) {\n#pragma omp parallel\n{ } }",
     ] {
         assert!(

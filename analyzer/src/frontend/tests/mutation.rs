@@ -3,7 +3,7 @@
 use super::{Random, lowering, on_large_stack, seeds};
 use crate::frontend::lex::{Lexer, Tok, needs_preprocessor};
 use crate::frontend::load_text;
-use crate::ir::{Body, DataModel, Expr, InstrKind, Program, Scalar};
+use crate::ir::{BinaryOp, Body, DataModel, Expr, InstrKind, Program, Scalar};
 
 const SPLINTERS: &str = "0 -1 1.5 1e999 0xFFFFFFFFFFFFFFFF 2i '\\ \"é\" L\"a\" /* \\u { } ( ) [ ] , ; * & \
     ... : ? = void char double _Bool _Complex _Atomic __int128 static extern typedef const union enum \
@@ -73,7 +73,7 @@ fn checked_type(expr: &Expr, body: &Body, program: &Program) -> Scalar {
             value: operand,
             ..
         } => expect(operand, *scalar),
-        Expr::Binary(crate::ir::BinaryOp::Shl | crate::ir::BinaryOp::Shr, scalar, operands) => {
+        Expr::Binary(BinaryOp::Shl | BinaryOp::Shr, scalar, operands) => {
             expect(&operands[0], *scalar)
         }
         Expr::Binary(_, scalar, operands) | Expr::Compare(_, scalar, operands) => {

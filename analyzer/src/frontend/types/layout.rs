@@ -70,10 +70,27 @@ impl Types {
             return preferred;
         }
         match self.kind(element) {
-            Kind::Record(id) => self.records[id.index()].member_align,
+            Kind::Record(id) if !self.records[id.index()].is_integer_like => preferred,
             Kind::Vector(lane, _) if self.int_kind(lane).is_none() => preferred,
             _ if preferred == 8 => 4,
             _ => preferred,
+        }
+    }
+
+    fn fits_register(&self, ty: Type) -> bool {
+        matches!(self.size(ty), Some(0 | 1 | 2 | 4 | 8))
+            && match self.kind(ty) {
+                Kind::Array(element, _) => self.fits_register(element),
+                Kind::Record(id) => self.records[id.index()].is_integer_like,
+                _ => true,
+            }
+    }
+
+    fn is_float_pair(&self, ty: Type) -> bool {
+        match self.kind(ty) {
+            Kind::Array(element, Length::Fixed(1)) => self.is_float_pair(element),
+            Kind::Complex(part) | Kind::Vector(part, _) => self.int_kind(part).is_none(),
+            _ => false,
         }
     }
 
@@ -116,11 +133,17 @@ impl Types {
         }
         let size = u64::try_from(end.div_ceil(8).next_multiple_of(align.into())).ok()?;
         let size = Some(size).filter(|&size| size <= self.max_size())?;
-        let is_like_long_long = size == 8 && align == 8 && !user_aligned;
+        let fills = |member: &Member| self.size(member.ty) == Some(size);
+        let is_float_pair =
+            |member: &Member| !is_union && fills(member) && self.is_float_pair(member.ty);
+        let is_integer_like = matches!(size, 0 | 1 | 2 | 4 | 8)
+            && members
+                .iter()
+                .all(|member| self.fits_register(member.ty) && !is_float_pair(member));
         let record = &mut self.records[id.index()];
         record.size = Some(size);
         record.align = align;
-        record.member_align = if is_like_long_long { 4 } else { align };
+        record.is_integer_like = is_integer_like;
         record.user_aligned = user_aligned;
         record.fields = first as u32..self.fields.len() as u32;
         Some(())

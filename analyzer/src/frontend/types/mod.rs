@@ -145,8 +145,8 @@ pub struct Record {
     /// `None` until it is defined.
     size: Option<u64>,
     align: u32,
-    /// The alignment as a member, which is less for some on i386.
-    member_align: u32,
+    /// gcc can hold it in an integer register, and on i386 aligns it as it would that integer.
+    is_integer_like: bool,
     user_aligned: bool,
     fields: Range<u32>,
 }
@@ -272,7 +272,7 @@ impl Types {
             transparent: false,
             size: None,
             align: 1,
-            member_align: 1,
+            is_integer_like: false,
             user_aligned: false,
             fields: 0..0,
         });

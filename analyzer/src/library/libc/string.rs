@@ -89,9 +89,9 @@ pub const ROWS: &[Row] = &[
     // A later call writes to the string that an earlier one was given.
     (
         "strtok",
-        does(&[Anything, IN])
+        does(&[OUT, IN])
             .hidden("strtok")
-            .returns(Returns::Anything),
+            .returns(Returns::HiddenState),
     ),
     (
         "strtok_r __strtok_r wcstok",
