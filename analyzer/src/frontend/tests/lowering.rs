@@ -125,3 +125,15 @@ fn long_chains_give_shallow_expressions() {
     }
     assert!((3..100).contains(&largest), "{largest}");
 }
+
+#[test]
+fn members_of_a_large_record_are_found() {
+    let members: String = (0..100).map(|n| format!("int m{n}; ")).collect();
+    let program = load(&format!(
+        "struct {{ {members} union {{ int inner; }}; }} s; int main(void) {{ s.inner = s.m99; }}"
+    ));
+    assert_eq!(
+        listing(&program, "main"),
+        "r0 = *s.396; *s.400 = r0; return 0"
+    );
+}

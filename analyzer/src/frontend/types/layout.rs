@@ -70,7 +70,9 @@ impl Types {
             return preferred;
         }
         match self.kind(element) {
-            Kind::Record(id) if !self.records[id.index()].is_integer_like => preferred,
+            Kind::Record(_) if !self.fits_register(element) || self.is_float_pair(element) => {
+                preferred
+            }
             Kind::Vector(lane, _) if self.int_kind(lane).is_none() => preferred,
             _ if preferred == 8 => 4,
             _ => preferred,
@@ -81,13 +83,14 @@ impl Types {
         matches!(self.size(ty), Some(0 | 1 | 2 | 4 | 8))
             && match self.kind(ty) {
                 Kind::Array(element, _) => self.fits_register(element),
-                Kind::Record(id) => self.records[id.index()].is_integer_like,
+                Kind::Record(id) => self.records[id.index()].fits_register,
                 _ => true,
             }
     }
 
     fn is_float_pair(&self, ty: Type) -> bool {
         match self.kind(ty) {
+            Kind::Record(id) => self.records[id.index()].is_float_pair,
             Kind::Array(element, Length::Fixed(1)) => self.is_float_pair(element),
             Kind::Complex(part) | Kind::Vector(part, _) => self.int_kind(part).is_none(),
             _ => false,
@@ -120,7 +123,14 @@ impl Types {
             let stop = start + member.width.map_or(8 * size, u128::from);
             end = end.max(stop);
             align = align.max(member_align);
-            user_aligned |= member.aligned.is_some() || self.is_user_aligned(member.ty);
+            // gcc forgets an `aligned` that asks for less than an ordinary member has anyway.
+            let is_ordinary = !member.packed && !packing.packed && member.width.is_none();
+            let least = if is_ordinary {
+                self.preferred_align(member.ty)
+            } else {
+                1
+            };
+            user_aligned |= member.aligned >= Some(least) || self.is_user_aligned(member.ty);
             if is_union || member.width.is_none_or(|width| width == 0) {
                 self.close_run(run.take());
             }
@@ -134,18 +144,18 @@ impl Types {
         let size = u64::try_from(end.div_ceil(8).next_multiple_of(align.into())).ok()?;
         let size = Some(size).filter(|&size| size <= self.max_size())?;
         let fills = |member: &Member| self.size(member.ty) == Some(size);
-        let is_float_pair =
-            |member: &Member| !is_union && fills(member) && self.is_float_pair(member.ty);
-        let is_integer_like = matches!(size, 0 | 1 | 2 | 4 | 8)
+        let is_float_pair = !is_union
             && members
                 .iter()
-                .all(|member| self.fits_register(member.ty) && !is_float_pair(member));
+                .any(|member| fills(member) && self.is_float_pair(member.ty));
+        let fits_register = members.iter().all(|member| self.fits_register(member.ty));
         let record = &mut self.records[id.index()];
         record.size = Some(size);
         record.align = align;
-        record.is_integer_like = is_integer_like;
+        (record.fits_register, record.is_float_pair) = (fits_register, is_float_pair);
         record.user_aligned = user_aligned;
         record.fields = first as u32..self.fields.len() as u32;
+        self.index_fields(id);
         Some(())
     }
 
@@ -172,8 +182,12 @@ impl Types {
                 start = round_up(start, natural);
             }
         }
+        // Such a bit-field becomes a `long long`, which `aligned` exempts from i386's cap.
+        let is_whole =
+            width == 64 && free.is_multiple_of(64) && member.aligned.is_some() && !packed;
         let align = match member.name {
             None => 1,
+            Some(_) if is_whole => capped(asked.max(8)),
             Some(_) if packed && packing.pack.is_none() => asked,
             Some(_) => capped(natural.max(asked)),
         };

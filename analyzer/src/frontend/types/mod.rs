@@ -3,14 +3,17 @@
 mod basic;
 mod compatible;
 mod layout;
+mod record;
 
-use std::ops::Range;
+use rustc_hash::FxHashMap;
 
 pub use basic::{FloatKind, IntKind};
 pub use layout::{Member, Packing};
+pub use record::FieldPath;
+use record::{Field, Record};
 
 use super::lex::Symbol;
-use crate::ir::{BitField, DataModel, id_type};
+use crate::ir::{DataModel, id_type};
 
 id_type!(RecordId);
 id_type!(FieldId);
@@ -137,33 +140,6 @@ impl Signature {
     }
 }
 
-/// A struct or union.
-pub struct Record {
-    pub is_union: bool,
-    /// A parameter of this union's type is passed as its first member.
-    pub transparent: bool,
-    /// `None` until it is defined.
-    size: Option<u64>,
-    align: u32,
-    /// gcc can hold it in an integer register, and on i386 aligns it as it would that integer.
-    is_integer_like: bool,
-    user_aligned: bool,
-    fields: Range<u32>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Field {
-    /// `None` for an anonymous struct or union.
-    pub name: Option<Symbol>,
-    pub ty: Type,
-    /// For a bit-field, that of its run.
-    pub offset: u64,
-    pub align: u32,
-    pub bit_field: Option<BitField>,
-    /// Nothing follows it in its record.
-    pub is_last: bool,
-}
-
 #[derive(Clone, Copy)]
 struct Entry {
     kind: Kind,
@@ -180,6 +156,7 @@ pub struct Types {
     parameters: Vec<Type>,
     records: Vec<Record>,
     fields: Vec<Field>,
+    indexed_fields: FxHashMap<(RecordId, Symbol), FieldId>,
 }
 
 impl Types {
@@ -190,6 +167,7 @@ impl Types {
             parameters: Vec::with_capacity(2048),
             records: Vec::with_capacity(128),
             fields: Vec::with_capacity(512),
+            indexed_fields: FxHashMap::default(),
         };
         let integers = IntKind::ALL.map(Kind::Int);
         let floats = FloatKind::ALL.map(Kind::Float);
@@ -266,70 +244,6 @@ impl Types {
         self.entries[ty.index()].kind = Kind::Int(underlying);
     }
 
-    pub fn new_record(&mut self, is_union: bool) -> Type {
-        self.records.push(Record {
-            is_union,
-            transparent: false,
-            size: None,
-            align: 1,
-            is_integer_like: false,
-            user_aligned: false,
-            fields: 0..0,
-        });
-        self.add(Kind::Record(RecordId::new(self.records.len() - 1)))
-    }
-
-    pub fn record(&self, ty: Type) -> Option<&Record> {
-        match self.kind(ty) {
-            Kind::Record(id) => Some(&self.records[id.index()]),
-            _ => None,
-        }
-    }
-
-    pub fn make_transparent(&mut self, ty: Type) {
-        if let Kind::Record(id) = self.kind(ty) {
-            let record = &mut self.records[id.index()];
-            record.transparent = record.is_union;
-        }
-    }
-
-    /// The type in which a parameter of type `ty` is passed.
-    pub fn passed_as(&self, ty: Type) -> Type {
-        let transparent = self.record(ty).is_some_and(|record| record.transparent);
-        let first = self.fields(ty).next().filter(|_| transparent);
-        first.map_or(ty, |field| self.field(field).ty)
-    }
-
-    /// The members of `ty`, without unnamed bit-fields; none if it is not a record.
-    pub fn fields(&self, ty: Type) -> impl ExactSizeIterator<Item = FieldId> + use<> {
-        let range = self.record(ty).map_or(0..0, |record| record.fields.clone());
-        range.map(FieldId)
-    }
-
-    pub fn nth_field(&self, ty: Type, index: u64) -> Option<FieldId> {
-        let mut fields = self.record(ty)?.fields.clone();
-        fields.nth(usize::try_from(index).ok()?).map(FieldId)
-    }
-
-    pub fn field(&self, id: FieldId) -> Field {
-        self.fields[id.index()]
-    }
-
-    /// Appends the way to the member `name`, through anonymous members. False if there is none.
-    pub fn find_field(&self, ty: Type, name: Symbol, path: &mut FieldPath) -> bool {
-        self.fields(ty).any(|id| match &self.fields[id.index()] {
-            field if field.name == Some(name) => {
-                path.push(id);
-                true
-            }
-            field if field.name.is_none() => {
-                path.push(id);
-                self.find_field(field.ty, name, path) || path.pop().is_none()
-            }
-            _ => false,
-        })
-    }
-
     pub fn pointee(&self, ty: Type) -> Option<Type> {
         match self.kind(ty) {
             Kind::Pointer(target) => Some(target),
@@ -382,5 +296,3 @@ impl Types {
         matches!(self.kind(ty), Kind::Record(_) | Kind::Array(..)) || self.is_complex_or_vector(ty)
     }
 }
-
-pub type FieldPath = smallvec::SmallVec<[FieldId; 4]>;
