@@ -3,6 +3,7 @@
 //! Most tests use a mock verifier, `sh`, whose tasks are scripts. Those of `second_tier` need
 //! git, Chromium, Slurm or BenchExec, and run with `cargo test -p racedigest-bench -- --ignored`.
 
+mod analysis;
 mod benchexec;
 mod compare;
 mod configs;
