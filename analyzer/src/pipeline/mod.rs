@@ -112,7 +112,7 @@ impl Job<'_> {
     fn explore(&self, program: &Program, findings: &Findings) -> Exploration {
         let options = &self.request.options;
         if findings.proves_race_freedom() || options.explore == Explore::Off {
-            return Exploration::Skipped;
+            return None;
         }
         (self.progress)(Stage::Exploring {
             alarms: findings.alarms.len(),
@@ -125,8 +125,9 @@ impl Job<'_> {
             ..explore::Settings::default()
         };
         // Caught here, a fault of the explorer does not cost the user the alarms.
-        guard::catching("the explorer", || explore::search(program, &settings))
-            .map_or_else(Exploration::Failed, Exploration::Done)
+        Some(guard::catching("the explorer", || {
+            explore::search(program, &settings)
+        }))
     }
 }
 
@@ -153,7 +154,7 @@ impl SavedSchedule {
     fn replay(&self, program: &Program, options: &Options) -> Result<Exploration, Error> {
         let execution = explore::replay(program, &self.schedule, options.sv_comp);
         let execution = execution.map_err(|error| in_file(&self.path, error))?;
-        Ok(Exploration::Done(Outcome::Race(execution)))
+        Ok(Some(Ok(Outcome::Race(execution))))
     }
 }
 

@@ -157,10 +157,3 @@ pub struct LocationProof {
     pub example: Arc<Place>,
     pub sufficient: Vec<DigestSet>,
 }
-
-impl MemoryKind {
-    /// Whether memory of this kind has a name in the program.
-    pub(super) fn is_variable(self) -> bool {
-        matches!(self, Self::Global | Self::ThreadLocal | Self::Local)
-    }
-}

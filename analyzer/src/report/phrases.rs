@@ -4,6 +4,9 @@ use super::model::{Access, Conclusion, Memory, Race, Report, Thread};
 use crate::options::{Options, Predicates};
 use crate::race::MemoryKind;
 
+/// Ends the name of a read-write lock that is held by a reader.
+const FOR_READING: &str = " (for reading)";
+
 /// As in `1 state` and `2 states`.
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
@@ -11,10 +14,12 @@ pub fn count(number: usize, noun: &str) -> String {
 
 /// As in `` `a`, `b` ``.
 pub fn quoted_list<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
-    let quoted = names.into_iter().map(|name| match name.split_once(" (") {
-        Some((name, remark)) => format!("`{name}` ({remark}"),
-        None => format!("`{name}`"),
-    });
+    let quoted = names
+        .into_iter()
+        .map(|name| match name.strip_suffix(FOR_READING) {
+            Some(name) => format!("`{name}`{FOR_READING}"),
+            None => format!("`{name}`"),
+        });
     quoted.collect::<Vec<_>>().join(", ")
 }
 
@@ -24,6 +29,11 @@ pub fn thread_name(id: usize) -> String {
         0 => "main".to_owned(),
         _ => format!("thread {id}"),
     }
+}
+
+/// Whether an engine describes an object, as in `stack memory`, for want of a name in the program.
+pub fn is_description(name: &str) -> bool {
+    name.contains(' ')
 }
 
 impl Thread {
@@ -67,22 +77,23 @@ impl Memory {
     pub fn object(&self) -> String {
         let name = &self.name;
         match self.kind {
+            Some(MemoryKind::Unknown) => "memory that comes from unknown code".to_owned(),
+            _ if is_description(name) => name.clone(),
             Some(MemoryKind::Global) => format!("the global `{name}`"),
             Some(MemoryKind::ThreadLocal) => format!("the thread-local `{name}`"),
             Some(MemoryKind::Local) => format!("the local `{name}`"),
             Some(MemoryKind::Heap) => format!("a block from `{name}`"),
             Some(MemoryKind::Library) => format!("the C library's `{name}`"),
-            Some(MemoryKind::Unknown) => "an object of unknown code".to_owned(),
-            None if name.contains(' ') => name.clone(),
             None => format!("`{name}`"),
         }
     }
 
     /// The object and where it comes from.
     pub fn object_and_origin(&self) -> String {
-        let is_variable = self.kind.is_some_and(MemoryKind::is_variable);
         match &self.origin {
-            Some(origin) if is_variable => format!("{}, declared at {origin}", self.object()),
+            Some(origin) if self.kind != Some(MemoryKind::Heap) => {
+                format!("{}, declared at {origin}", self.object())
+            }
             Some(origin) => format!("{} at {origin}", self.object()),
             None => self.object(),
         }
@@ -129,10 +140,10 @@ fn lock_reason(here: &Access, there: &Access, options: &Options) -> String {
     if shared.is_empty() {
         return format!("holds {} here and {} there", here.held(), there.held());
     }
-    let flaw = if shared.iter().all(|lock| lock.ends_with("(for reading)")) {
+    let flaw = if shared.iter().all(|lock| lock.ends_with(FOR_READING)) {
         "readers do not exclude each other"
     } else if here.thread.id.is_some() {
-        "these are different locks of one name"
+        "only for reading, or as different locks of one name"
     } else if options.digests.names().all(|name| name != "L") {
         "the digest L is off"
     } else if options.predicates == Predicates::Generic {

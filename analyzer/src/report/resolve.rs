@@ -4,19 +4,15 @@ use super::model::{
     Access, Conclusion, Confirmed, Explanation, Gap, Input, LocationProof, Memory, Race, Report,
     Step, Thread,
 };
+use super::phrases::is_description;
 use super::place::{Origin, Places};
 use crate::explore::{Execution, Outcome, RacingAccess};
 use crate::ir::{InstrKind, Point, Program};
 use crate::options::Options;
-use crate::race::{self, AccessSite, Alarm, Findings};
+use crate::race::{self, AccessSite, Alarm, Findings, MemoryKind};
 
-/// What came of the second stage.
-pub enum Exploration {
-    Skipped,
-    Done(Outcome),
-    /// It ended in this internal error.
-    Failed(String),
-}
+/// What came of the explorer: `None` if it did not run, an error if it ended in an internal one.
+pub type Exploration = Option<Result<Outcome, String>>;
 
 pub struct Resolver<'a> {
     program: &'a Program,
@@ -39,18 +35,18 @@ impl<'a> Resolver<'a> {
         let mut alarms: Vec<_> = findings.alarms.iter().collect();
         let mut gaps = &findings.gaps[..];
         let conclusion = match explored {
-            Exploration::Skipped if findings.proves_race_freedom() => Conclusion::Excluded,
-            Exploration::Skipped => Conclusion::Open { gave_up: None },
-            Exploration::Failed(fault) => Conclusion::Fault(fault),
-            Exploration::Done(Outcome::GaveUp { reason }) => Conclusion::Open {
+            None if findings.proves_race_freedom() => Conclusion::Excluded,
+            None => Conclusion::Open { gave_up: None },
+            Some(Err(fault)) => Conclusion::Fault(fault),
+            Some(Ok(Outcome::GaveUp { reason })) => Conclusion::Open {
                 gave_up: Some(reason),
             },
-            Exploration::Done(Outcome::Proved { states }) => {
+            Some(Ok(Outcome::Proved { states })) => {
                 gaps = &[];
                 let alarms = alarms.drain(..).count();
                 Conclusion::Exhausted { states, alarms }
             }
-            Exploration::Done(Outcome::Race(execution)) => {
+            Some(Ok(Outcome::Race(execution))) => {
                 let alarm = confirmed_alarm(&alarms, &execution).map(|index| alarms.remove(index));
                 Conclusion::Confirmed(Box::new(self.confirmed(execution, alarm)))
             }
@@ -201,10 +197,10 @@ fn sites(alarm: &Alarm) -> impl Iterator<Item = &AccessSite> {
 fn confirmed_alarm(alarms: &[&Alarm], execution: &Execution) -> Option<usize> {
     let pair = &execution.accesses;
     let (object, offset) = (&pair[0].object, pair[0].offset.max(pair[1].offset));
-    let is_that_object = |memory: &race::Memory| match memory.kind.is_variable() {
-        true => memory.name == *object,
-        // The explorer describes such memory in a phrase.
-        false => object.contains(' '),
+    let is_that_object = |memory: &race::Memory| match memory.kind {
+        MemoryKind::Unknown => true,
+        MemoryKind::Heap | MemoryKind::Library => is_description(object) || memory.name == *object,
+        _ => memory.name == *object || (is_description(&memory.name) && is_description(object)),
     };
     let matching = alarms.iter().enumerate().filter(|(_, alarm)| {
         let has = |access: &RacingAccess| sites(alarm).any(|site| site.span == access.span);

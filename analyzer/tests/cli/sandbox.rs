@@ -91,7 +91,7 @@ impl Run {
     }
 
     #[track_caller]
-    pub fn is_unknown(self) -> Self {
+    pub fn leaves_open(self) -> Self {
         self.ends_with(3, "unknown")
     }
 

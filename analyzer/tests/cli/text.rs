@@ -8,7 +8,7 @@ use crate::sandbox::{Run, Sandbox};
 fn alarms(program: &str) -> Run {
     Sandbox::with(program)
         .run("main.c --explore off")
-        .is_unknown()
+        .leaves_open()
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn brief_list() {
     let declarations = "struct { int head, tail; } queue;\nint total;";
     let body = "    queue.head++;\n    total = queue.tail;\n    queue.tail = 0;\n    total = 0;";
     let run = Sandbox::with(&twice(declarations, body)).run("main.c --explore off --details 0");
-    assert_snapshot!(run.is_unknown().out);
+    assert_snapshot!(run.leaves_open().out);
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn each_way_in_which_locks_fail_is_told() {
         ),
     ] {
         let run = Sandbox::with(&twice(lock, body)).run(&format!("main.c --explore off {flags}"));
-        run.is_unknown().says(&[reason]);
+        run.leaves_open().says(&[reason]);
     }
 }
 
@@ -157,7 +157,7 @@ fn a_preprocessed_file_is_quoted_from_its_source_if_that_is_there() {
     let run = || {
         sandbox
             .run("main.i --explore off")
-            .is_unknown()
+            .leaves_open()
             .says(&["main.c:9:"])
     };
     assert!(!run().says(&["/* drop them all */"]).out.contains("main.i"));
@@ -181,7 +181,7 @@ fn what_is_not_modelled_is_the_reason_for_unknown() {
         "#include <ucontext.h>\nucontext_t one, other;",
         "swapcontext(&one, &other);",
     );
-    let run = Sandbox::with(&program).run("main.c").is_unknown();
+    let run = Sandbox::with(&program).run("main.c").leaves_open();
     run.says(&["warning: ", "swapcontext", "main.c:5:1", "not modelled"]);
 }
 

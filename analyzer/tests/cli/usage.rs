@@ -14,7 +14,7 @@ fn each_verdict_has_its_last_line_and_status() {
     let racy = Sandbox::with(GUARDED);
     racy.run("main.c").confirms();
     racy.run("main.c --explore confirm").confirms();
-    racy.run("main.c --explore off").is_unknown();
+    racy.run("main.c --explore off").leaves_open();
     for format in ["json", "sarif"] {
         assert_eq!(
             racy.run(&format!("main.c --format {format}")).status,
@@ -31,7 +31,7 @@ fn the_report_says_which_engine_gave_the_proof() {
     assert!(!explored.says(&["by the explorer"]).out.contains("warning"));
     sandbox
         .run("main.c --digests none --explore confirm")
-        .is_unknown();
+        .leaves_open();
 }
 
 #[test]

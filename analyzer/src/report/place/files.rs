@@ -78,11 +78,7 @@ impl<'a> Files<'a> {
                 text::decode(text.clone().into()),
             )];
         }
-        // A name that is not UTF-8 has lost bytes, which the path of the input still has.
-        let input = self
-            .inputs
-            .iter()
-            .find(|path| path.to_string_lossy() == name);
+        let input = self.inputs.iter().find(|path| is_called(path, name));
         let mut paths = vec![input.copied().unwrap_or(Path::new(name)).to_owned()];
         if input.is_none() || Path::new(name).is_relative() {
             paths.splice(
@@ -108,6 +104,12 @@ impl<'a> Files<'a> {
             _ => path.to_owned(),
         }
     }
+}
+
+/// A path that is not UTF-8 is named with its odd bytes replaced, or decoded like any text.
+fn is_called(path: &Path, name: &str) -> bool {
+    let decoded = || text::decode(path.as_os_str().as_encoded_bytes().to_vec());
+    path.to_string_lossy() == name || (path.to_str().is_none() && decoded() == name)
 }
 
 /// `path` relative to the current folder, if it lies below that.
