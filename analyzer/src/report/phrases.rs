@@ -159,11 +159,10 @@ fn thread_reason(here: &Thread, there: &Thread) -> String {
         "both threads can take their access as the next step".to_owned()
     } else if here != there {
         "no creation or join is known to order the two accesses".to_owned()
+    } else if here.created_at.is_none() {
+        "both are in the main thread, but the digests in use do not show it".to_owned()
     } else if here.unique {
-        format!(
-            "both are in {}, but the digests in use do not show it",
-            here.title()
-        )
+        "the digests in use do not show that both are in one and the same thread".to_owned()
     } else {
         format!("several `{}` threads may run at once", here.function)
     }

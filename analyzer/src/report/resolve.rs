@@ -68,7 +68,13 @@ impl<'a> Resolver<'a> {
 
     fn possible(&mut self, alarm: &Alarm) -> Race {
         let memory = self.memory(&alarm.memory);
-        let accesses = alarm.pair.each_ref().map(|site| self.site(site));
+        let mut accesses = alarm.pair.each_ref().map(|site| self.site(site));
+        // The analysis tells the first thread of a loop from the later ones, which a reader need not.
+        let [one, other] = accesses.each_mut().map(|access| &mut access.thread);
+        if (&one.function, &one.created_at) == (&other.function, &other.created_at) {
+            one.unique &= other.unique;
+            other.unique = one.unique;
+        }
         let others = alarm.others.iter().map(|site| self.site(site)).collect();
         race(memory, accesses, others)
     }
