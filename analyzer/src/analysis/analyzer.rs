@@ -110,7 +110,7 @@ impl<'p> Analyzer<'p> {
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.steps > self.level.budget
+        self.steps > self.calls.budget(self.level)
     }
 
     /// The context of `function` when it is called from `caller`, or else as a unit of its own.

@@ -2,10 +2,10 @@
 
 use super::effect::Effect;
 use super::memory::Reach;
-use super::objects::Objects;
+
 use super::run::Run;
 use super::state::State;
-use crate::domain::{Interval, ObjectId, Offsets, Symbol, SymbolKind, Term, Value};
+use crate::domain::{Interval, ObjectId, Offsets, Symbol, SymbolKind, Target, Term, Value};
 use crate::ir::{BinaryOp, Expr, Reg, Scalar, UnaryOp};
 
 fn address_of(object: ObjectId) -> Value {
@@ -56,7 +56,7 @@ impl Run<'_, '_> {
                 .get(*reg)
                 .cloned()
                 .unwrap_or_else(|| Value::of(Interval::of(self.scalar_of(expr)))),
-            Expr::Global(global) => address_of(Objects::global(*global)),
+            Expr::Global(global) => self.analyzer.objects.address_in(*global, 0),
             Expr::Slot(slot) => self.frames.last().map_or(Value::JUNK, |frame| {
                 address_of(ObjectId(frame.first_slot.0 + slot.0))
             }),
@@ -108,7 +108,30 @@ impl Run<'_, '_> {
 
     pub fn assign(&mut self, state: &mut State, reg: Reg, value: Value) {
         let value = value.fitted(self.scalar_of(&Expr::Reg(reg)));
+        let value = self.bounded(value);
         state.set(reg, value.named(&mut self.symbols));
+    }
+
+    /// A pointer to too many objects is given up, and they count as known to foreign code. This
+    /// bounds the cost of each access.
+    pub fn bounded(&mut self, value: Value) -> Value {
+        let value = self.analyzer.simplified(value);
+        if value.targets.len() <= self.analyzer.level.most_targets {
+            return value;
+        }
+        let is_memory = |target: &Target| self.analyzer.objects.get(target.object).is_memory();
+        let (memory, others) = (
+            value.targets.filter(is_memory),
+            value.targets.filter(|target| !is_memory(target)),
+        );
+        if memory.len() <= self.analyzer.level.most_targets {
+            return value;
+        }
+        self.emit(Effect::Spread(memory, Reach::Leaked));
+        Value {
+            targets: others,
+            ..Value::WILD
+        }
     }
 
     /// The value of an address. If it is `accessed`, it is not one past the end of its array.

@@ -39,6 +39,8 @@ pub struct Settings<'a> {
     pub sv_comp: bool,
     /// Whether to record accesses to heap memory that is never shared, which FR excludes anyway.
     pub record_private: bool,
+    /// Whether to give up rather than analyse more coarsely.
+    pub finest_only: bool,
     pub progress: &'a dyn Fn(u64),
 }
 
@@ -49,22 +51,16 @@ impl Settings<'_> {
     }
 }
 
-/// Whether analysing `program` twice would be no burden.
-pub fn is_small(program: &Program) -> bool {
-    let bodies = program
-        .functions
-        .iter()
-        .filter_map(|function| function.body.as_ref());
-    bodies
-        .flat_map(|body| &body.blocks)
-        .map(|block| block.instrs.len())
-        .sum::<usize>()
-        <= 5000
-}
-
 /// The accesses of `program`, or `None` if even the coarsest analysis takes too many steps.
 pub fn analyze(program: &Program, settings: Settings) -> Option<Accesses> {
     let calls = Calls::new(program);
-    let mut levels = LEVELS.iter().filter(|level| calls.fits(level));
+    let mut levels = LEVELS
+        .iter()
+        .take(if settings.finest_only {
+            1
+        } else {
+            LEVELS.len()
+        })
+        .filter(|level| calls.fits(level));
     levels.find_map(|level| Analyzer::new(program, &calls, level, settings).solve())
 }

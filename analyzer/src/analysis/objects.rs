@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::calls::format;
 use crate::digest::ThreadId;
-use crate::domain::{ObjectId, Offsets, Target};
+use crate::domain::{Cell, ObjectId, Offsets, Place, Target, Targets, Value};
 use crate::ir::{Body, FunctionId, GlobalId, Point, Program, SlotId, Span, id_type};
 
 id_type!(
@@ -17,6 +18,8 @@ pub enum Kind {
     AtomicSection,
     /// Memory that the C library hands out.
     Library,
+    /// Any string literal, other than a format that must be looked at.
+    Text,
     /// `argv` and its strings.
     Arguments,
     Errno,
@@ -55,6 +58,8 @@ pub struct Object {
 pub struct Objects {
     all: Vec<Object>,
     first_function: usize,
+    /// By global.
+    is_text: Vec<bool>,
     /// The first slot of each frame; the others follow it.
     frames: FxHashMap<(ThreadId, Context), ObjectId>,
     allocations: FxHashMap<(Option<(ThreadId, Context)>, Point, FunctionId), ObjectId>,
@@ -62,16 +67,18 @@ pub struct Objects {
     hidden: FxHashMap<&'static str, ObjectId>,
 }
 
-const SPECIAL: [(Kind, Instances); 5] = [
+const SPECIAL: [(Kind, Instances); 6] = [
     (Kind::Outside, Instances::Many),
     (Kind::AtomicSection, Instances::One),
     (Kind::Library, Instances::Many),
     (Kind::Arguments, Instances::Many),
     (Kind::Errno, Instances::OnePerThread),
+    (Kind::Text, Instances::Many),
 ];
 pub const LIBRARY: ObjectId = ObjectId(2);
 pub const ARGUMENTS: ObjectId = ObjectId(3);
 pub const ERRNO: ObjectId = ObjectId(4);
+const TEXT: ObjectId = ObjectId(5);
 
 impl Object {
     pub const fn new(kind: Kind, instances: Instances) -> Self {
@@ -79,7 +86,7 @@ impl Object {
             kind,
             size: None,
             instances,
-            read_only: false,
+            read_only: matches!(kind, Kind::Text),
         }
     }
 
@@ -96,6 +103,7 @@ impl Object {
                 Kind::Outside
                     | Kind::AtomicSection
                     | Kind::Library
+                    | Kind::Text
                     | Kind::Arguments
                     | Kind::Hidden(_)
             ),
@@ -129,6 +137,7 @@ impl Objects {
                 .chain(functions)
                 .collect(),
             first_function: SPECIAL.len() + program.globals.len(),
+            is_text: program.globals.iter().map(format::is_plain_text).collect(),
             frames: FxHashMap::default(),
             allocations: FxHashMap::default(),
             threads: FxHashMap::default(),
@@ -146,6 +155,21 @@ impl Objects {
 
     pub(super) const fn global(global: GlobalId) -> ObjectId {
         ObjectId::new(SPECIAL.len() + global.index())
+    }
+
+    /// The address `offset` bytes into `global`. There are too many strings to tell them apart.
+    pub(super) fn address_in(&self, global: GlobalId, offset: i64) -> Value {
+        if self.is_text[global.index()] {
+            return Value::pointer(Targets::of(TEXT, Offsets::at(offset)));
+        }
+        let place = Place::at(
+            Cell {
+                object: Self::global(global),
+                offset,
+            },
+            1,
+        );
+        Value::pointer(place.targets).with_term(place.address)
     }
 
     pub(super) const fn function(&self, function: FunctionId) -> ObjectId {

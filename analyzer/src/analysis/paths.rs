@@ -48,7 +48,7 @@ impl Run<'_, '_> {
         let nearest = reasons
             .min()
             .filter(|(reason, _)| reason.is_none_or(|reason| paths.len() >= room(reason)));
-        let (Some((_, at)), Some(frame)) = (nearest, self.frames.last().copied()) else {
+        let Some((_, at)) = nearest else {
             paths.push(state);
             return true;
         };
@@ -57,10 +57,11 @@ impl Run<'_, '_> {
             Some((of, round)) => Unifier::for_loop(&mut self.symbols, of.start, round),
             None => Unifier::for_paths(&mut self.symbols),
         };
-        let mut merged = paths[at].merge(&state, frame.body, frame.shape, &mut unifier);
+        let mut merged = paths[at].merge(&state, self.frames.last(), &mut unifier);
         if !Rc::ptr_eq(&merged.digests, &paths[at].digests) {
             self.republish(&mut merged);
         }
+        self.release(&state, &merged.publisher.locks);
         let changed = at_head.is_none() || merged != paths[at];
         paths[at] = merged;
         changed
@@ -79,11 +80,14 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Whether a local is zero in one state and not in the other.
+    /// Whether a local is 0, or the error value -1, in one state and not in the other.
     fn flags_differ(&self, a: &State, b: &State) -> bool {
-        let differ = |a: &Value, b: &Value| {
-            a.is_zero() && !b.may_be_zero() || b.is_zero() && !a.may_be_zero()
+        let stands_out = |a: &Value, b: &Value| match a.as_constant() {
+            Some(0) => !b.may_be_zero(),
+            Some(-1) => b.is_number() && !b.number.contains(-1),
+            _ => false,
         };
+        let differ = |a: &Value, b: &Value| stands_out(a, b) || stands_out(b, a);
         let is_flag = |reg| {
             self.frames
                 .last()

@@ -14,11 +14,15 @@ pub struct Level {
     pub heaviest_descent: u64,
     /// Calling contexts of one summarised function in one thread.
     pub contexts: usize,
+    /// How many of them may differ in no more than where their arguments point.
+    pub argument_contexts: usize,
     /// Paths that are kept apart by their values, by a digest's wish, and by its need.
     pub paths: [usize; 3],
     /// Whether an allocation is named by the calls that lead to it.
     pub heap_contexts: bool,
-    /// The level is given up after so many steps.
+    /// Objects that one pointer may point to.
+    pub most_targets: usize,
+    /// The level is given up after so many steps, and [`STEPS_PER_INSTRUCTION`] more for each.
     pub budget: u64,
 }
 
@@ -27,25 +31,33 @@ pub const LEVELS: [Level; 3] = [
     Level {
         heaviest_descent: u64::MAX,
         contexts: 16,
+        argument_contexts: 4,
         paths: [4, 8, 16],
         heap_contexts: true,
-        budget: 3_000_000,
+        most_targets: 64,
+        budget: 150_000,
     },
     Level {
         heaviest_descent: 150,
-        contexts: 8,
+        contexts: 12,
+        argument_contexts: 4,
         paths: [2, 3, 6],
         heap_contexts: true,
-        budget: 10_000_000,
+        most_targets: 32,
+        budget: 700_000,
     },
     Level {
-        heaviest_descent: 25,
-        contexts: 4,
-        paths: [1, 1, 4],
+        heaviest_descent: 20,
+        contexts: 3,
+        argument_contexts: 1,
+        paths: [1, 1, 3],
         heap_contexts: false,
-        budget: 400_000_000,
+        most_targets: 16,
+        budget: 100_000_000,
     },
 ];
+
+const STEPS_PER_INSTRUCTION: u64 = 20;
 
 /// What is known of the functions before any is analysed.
 pub struct Calls<'p> {
@@ -54,6 +66,8 @@ pub struct Calls<'p> {
     /// All functions after their callees, but for cycles.
     bottom_up: Vec<usize>,
     graph: Order,
+    /// In instructions.
+    size: u64,
     pub cancels_threads: bool,
 }
 
@@ -129,6 +143,7 @@ impl<'p> Calls<'p> {
             functions,
             bottom_up,
             graph,
+            size: program.size() as u64,
             cancels_threads,
         };
         calls.mark_single_runs();
@@ -178,8 +193,12 @@ impl<'p> Calls<'p> {
     pub fn fits(&self, level: &Level) -> bool {
         self.weights(level)
             .into_iter()
-            .all(|weight| weight <= level.budget)
+            .all(|weight| weight <= self.budget(level))
             || !level.heap_contexts
+    }
+
+    pub const fn budget(&self, level: &Level) -> u64 {
+        level.budget + STEPS_PER_INSTRUCTION * self.size
     }
 
     pub fn model(&self, function: FunctionId) -> Option<Model> {
@@ -212,8 +231,8 @@ impl<'p> Calls<'p> {
         self.functions[function.index()].runs_once
     }
 
-    /// The integers in globals that are written by name.
-    pub fn written_globals(&self) -> Set<(GlobalId, i64, u8, bool)> {
+    /// The offsets and sizes of the integers in globals that may serve as flags or counters.
+    pub fn written_globals(&self) -> Set<(GlobalId, i64, u64)> {
         let bodies = self
             .program
             .functions
@@ -222,7 +241,7 @@ impl<'p> Calls<'p> {
         let instrs = bodies
             .flat_map(|body| &body.blocks)
             .flat_map(|block| &block.instrs);
-        let written = instrs.filter_map(|instr| {
+        let members = instrs.filter_map(|instr| {
             let (InstrKind::Store(access, _) | InstrKind::Rmw { access, .. }) = &instr.kind else {
                 return None;
             };
@@ -230,14 +249,28 @@ impl<'p> Calls<'p> {
                 Expr::Field(base, offset) => (&**base, *offset),
                 address => (address, 0),
             };
-            match (base, access.scalar, access.bit_field) {
-                (Expr::Global(global), Scalar::Signed(size) | Scalar::Unsigned(size), None) => {
-                    Some((*global, offset, size, access.scalar.is_signed()))
-                }
-                _ => None,
+            let is_integer = matches!(access.scalar, Scalar::Signed(_) | Scalar::Unsigned(_))
+                && access.bit_field.is_none();
+            if let (Expr::Global(global), true) = (base, is_integer) {
+                Some((*global, offset, access.size()))
+            } else {
+                None
             }
         });
-        written.collect()
+        let variables = self
+            .program
+            .globals
+            .iter()
+            .enumerate()
+            .filter(|(_, global)| !global.read_only);
+        let scalars = variables.filter_map(|(index, global)| {
+            Some((
+                GlobalId::new(index),
+                0,
+                global.size.filter(|size| matches!(size, 1 | 4))?,
+            ))
+        });
+        members.chain(scalars).collect()
     }
 }
 
@@ -250,7 +283,10 @@ impl Summary {
     fn calls_back(&self) -> bool {
         match self.model {
             Some(Model::Builtin(builtin)) => {
-                matches!(builtin, Builtin::Once | Builtin::Exit | Builtin::ThreadExit)
+                matches!(
+                    builtin,
+                    Builtin::Once | Builtin::Exit | Builtin::ThreadExit | Builtin::CleanupDone
+                )
             }
             Some(Model::Summary(summary)) => summary.callback.is_some(),
             None => true,

@@ -7,9 +7,9 @@ use super::effect::Effect;
 use super::objects::Kind;
 use super::run::Run;
 use super::state::State;
-use super::units::Exit;
+
 use crate::digest::{Action, Base, DigestSet, Ego, Ledger, Product, Published, Publisher, Seen};
-use crate::domain::{Facts, ObjectId, Set, Targets, Term, Value};
+use crate::domain::{Facts, ObjectId, Set, Targets, Term};
 
 pub struct Query<'q, 'r, 'p> {
     pub run: &'q mut Run<'r, 'p>,
@@ -43,12 +43,14 @@ impl Run<'_, '_> {
     }
 
     /// Brings up to date what follows from the digests.
-    pub fn republish(&self, state: &mut State) {
+    pub fn republish(&mut self, state: &mut State) {
         let publisher =
             Publisher::new(&self.thread, &state.digests, self.analyzer.settings.digests);
         if publisher != *state.publisher {
             if !state.publisher.locks.is_subset(&publisher.locks) {
+                self.release(state, &publisher.locks);
                 state.view.keep_guards(&publisher.locks);
+                state.unreleased = state.unreleased.filter(|_| !publisher.locks.is_empty());
             }
             state.publisher = Rc::new(publisher);
         }
@@ -57,7 +59,7 @@ impl Run<'_, '_> {
     /// A cancelled thread runs its cleanup handlers and destructors from wherever it was.
     pub fn allow_cancellation(&mut self, state: &State) {
         if self.analyzer.calls.cancels_threads {
-            self.emit(Effect::Jump(Exit::new(&Value::JUNK, &state.digests)));
+            self.jump(state);
         }
     }
 }
@@ -111,8 +113,12 @@ impl Base for Query<'_, '_, '_> {
         self.run.analyzer.objects.get(object).size
     }
 
-    fn pointees(&mut self, object: ObjectId, initially: bool) -> Targets {
-        self.run.analyzer.all_content(object, initially).targets
+    fn pointees(&mut self, object: ObjectId) -> Targets {
+        self.run.analyzer.pointees(object).targets
+    }
+
+    fn starts_with_pointers(&mut self, object: ObjectId) -> bool {
+        self.run.analyzer.starts_with_pointers(object)
     }
 
     fn ledger(&mut self, read: DigestSet) -> &Ledger {

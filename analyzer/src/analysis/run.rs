@@ -12,7 +12,7 @@ use super::shape::Shape;
 use super::state::{RESULT, State};
 use super::units::Exit;
 use crate::digest::{Effects, Publisher, Thread};
-use crate::domain::{ObjectId, Symbol, Symbols, Term, Value};
+use crate::domain::{ObjectId, Set, Symbol, Symbols, Term, Value};
 use crate::ir::{BinaryOp, BlockId, Body, FunctionId, Point, Scalar, Span, Terminator};
 use crate::solver::flow::{self, Flow};
 use crate::solver::system::Unknown;
@@ -105,6 +105,10 @@ impl<'r, 'p> Run<'r, 'p> {
         }
         let context = self.analyzer.context(None, function, false);
         let returns = self.run_body(function, context, arguments, state);
+        // The caller does not learn what was written under the locks that it goes on holding.
+        returns
+            .iter()
+            .for_each(|(state, _)| self.release(state, &Set::new()));
         let exits = returns
             .iter()
             .map(|(state, value)| Exit::new(value, &state.digests))

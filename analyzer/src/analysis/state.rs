@@ -3,16 +3,19 @@
 use std::rc::Rc;
 
 use super::memory::View;
-use super::shape::{Role, Shape};
+use super::run::Frame;
+use super::shape::Role;
 use crate::digest::{Product, Publisher};
-use crate::domain::{Facts, Interval, Symbol, Term, Unifier, Value};
-use crate::ir::{Body, Reg};
+use crate::domain::{Cell, Facts, Interval, Set, Symbol, Term, Unifier, Value};
+use crate::ir::{Reg, Scalar};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct State {
     /// The registers of the unit's function, and of each call that has been descended into.
     frames: Vec<Rc<Registers>>,
     pub view: View,
+    /// The cells that have been written under the locks that are held, and not yet released.
+    pub unreleased: Set<(Cell, Scalar)>,
     pub facts: Facts,
     pub digests: Rc<Product>,
     /// Follows from `digests`.
@@ -33,6 +36,7 @@ impl State {
         Self {
             frames: Vec::new(),
             view,
+            unreleased: Set::new(),
             facts: Facts::default(),
             digests,
             publisher,
@@ -137,10 +141,11 @@ impl State {
         ranges.fold(Interval::ANY, Interval::meet)
     }
 
-    /// All but the publisher of a state that covers both, in `body`.
-    pub fn merge(&self, other: &Self, body: &Body, shape: &Shape, unifier: &mut Unifier) -> Self {
+    /// All but the publisher of a state that covers both, in the innermost `frame`.
+    pub fn merge(&self, other: &Self, frame: Option<&Frame>, unifier: &mut Unifier) -> Self {
         let (widens, at_loop_head) = (unifier.widens(), unifier.at_loop_head());
         let limit = |reg: Reg| {
+            let Frame { body, shape, .. } = frame?;
             let scalar = body.registers.get(reg.index())?;
             (widens || at_loop_head && shape.role(reg) == Role::Counter)
                 .then(|| Interval::of(*scalar))
@@ -180,6 +185,7 @@ impl State {
         Self {
             frames,
             view,
+            unreleased: self.unreleased.union(&other.unreleased),
             facts,
             digests,
             publisher: self.publisher.clone(),

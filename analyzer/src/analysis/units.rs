@@ -60,6 +60,9 @@ pub struct Life {
 /// A summarised function has many callers, so its entry may change this often in one round.
 const CHANGES_PER_ROUND: u32 = 4;
 
+/// A new unit will be evaluated many times. Counting that ahead ends a hopeless level sooner.
+const STEPS_PER_UNIT: u64 = 500;
+
 fn join_digests(mine: &Rc<Product>, theirs: &Product, round: u32) -> Rc<Product> {
     if **mine == *theirs {
         return mine.clone();
@@ -68,6 +71,22 @@ fn join_digests(mine: &Rc<Product>, theirs: &Product, round: u32) -> Rc<Product>
         theirs,
         &mut Unifier::for_summaries(&mut Symbols::default(), round),
     ))
+}
+
+impl Entry {
+    /// Whether an argument is one fixed address here, and another in `other`.
+    fn points_elsewhere(&self, other: &Self) -> bool {
+        let fixed = |value: &Value| {
+            value
+                .targets
+                .only()
+                .filter(|target| target.offsets.as_constant().is_some())
+        };
+        let mut pairs = self.arguments.iter().zip(&other.arguments);
+        pairs.any(|(mine, theirs)| {
+            fixed(mine).is_some() && !theirs.is_number() && fixed(mine) != fixed(theirs)
+        })
+    }
 }
 
 impl Exit {
@@ -154,14 +173,18 @@ impl Analyzer<'_> {
             .summaries
             .entry((thread.id, function))
             .or_default();
-        let fits = |unit: &&Unknown| {
-            self.units.all[**unit].entry.digests.split(&entry.digests) != Split::Always
-        };
-        let is_full = contexts.len() >= self.level.contexts;
-        if let Some(&unit) = contexts
+        let known = |unit: &Unknown| &self.units.all[*unit].entry;
+        let alike = contexts
             .iter()
-            .find(fits)
-            .or(contexts.last().filter(|_| is_full))
+            .filter(|unit| known(unit).digests.split(&entry.digests) != Split::Always);
+        let same = alike
+            .clone()
+            .find(|unit| !known(unit).points_elsewhere(&entry));
+        let similar = alike.clone().nth(self.level.argument_contexts - 1);
+        let is_full = contexts.len() >= self.level.contexts;
+        if let Some(&unit) = same
+            .or(similar)
+            .or(alike.last().or(contexts.last()).filter(|_| is_full))
         {
             self.enter(unit, &entry, CHANGES_PER_ROUND);
             return unit;
@@ -187,6 +210,7 @@ impl Analyzer<'_> {
             effects,
             entry_changes: 0,
         });
+        self.steps += STEPS_PER_UNIT;
         self.agenda.add()
     }
 

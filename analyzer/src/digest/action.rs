@@ -75,6 +75,8 @@ pub struct Create<'a> {
     pub site: Site,
     /// False on the path where the call fails.
     pub started: bool,
+    /// Whether it only registers a handler, which runs by interrupting a thread.
+    pub interrupts: bool,
     /// Where the handle was written, and its value.
     pub handle: Option<(&'a Place, &'a Value)>,
     pub argument: &'a Value,

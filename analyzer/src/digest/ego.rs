@@ -48,8 +48,10 @@ pub trait Base {
 
     fn size_of(&self, object: ObjectId) -> Option<u64>;
 
-    /// What the object points to, at the start of the program or at any time.
-    fn pointees(&mut self, object: ObjectId, initially: bool) -> Targets;
+    /// What the object ever points to.
+    fn pointees(&mut self, object: ObjectId) -> Targets;
+
+    fn starts_with_pointers(&mut self, object: ObjectId) -> bool;
 
     /// All notes so far. The caller depends on those of `read`.
     fn ledger(&mut self, read: DigestSet) -> &Ledger;

@@ -8,7 +8,7 @@
 //! this, only memory that is never shared counts.
 
 use super::{Action, Digest, Effects, Ego, Write};
-use crate::domain::{ObjectId, Place, Set, Symbol, Unifier, Value};
+use crate::domain::{ObjectId, Place, Set, Symbol, Term, Unifier, Value};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Fresh(Set<Allocation>);
@@ -28,7 +28,8 @@ pub struct RelaxedAddress;
 const MOST_ALLOCATIONS: usize = 16;
 
 impl Fresh {
-    fn find(&self, base: Option<Symbol>) -> Option<&Allocation> {
+    fn find(&self, pointer: Option<Term>) -> Option<&Allocation> {
+        let base = pointer?.base();
         self.0
             .iter()
             .find(|allocation| Some(allocation.base) == base)
@@ -70,7 +71,7 @@ impl Fresh {
             return self.clone();
         }
         let stored: Set<ObjectId> = write.value.targets.objects().collect();
-        if let Some(holder) = self.find(write.place.pointer.and_then(|pointer| pointer.base())) {
+        if let Some(holder) = self.find(write.place.pointer) {
             // What the stored objects hold goes with them, even where they are not fresh.
             let held = |allocation: &Allocation| {
                 let inside = allocation.objects.meets(&stored) || allocation.holders.meets(&stored);
@@ -157,8 +158,8 @@ impl Digest for Fresh {
                 objects,
                 holders,
             });
-            lefts.push(origin.left);
-            rights.push(origin.right);
+            lefts.push(left.map(|allocation| allocation.base));
+            rights.push(right.map(|allocation| allocation.base));
         }
         // Nobody would notice when a forgotten holder leaves.
         let forgotten: Set<ObjectId> = self.dropped(&lefts).chain(other.dropped(&rights)).collect();
@@ -191,9 +192,7 @@ impl Digest for Fresh {
             .targets
             .objects()
             .any(|object| ego.base.is_shared(object));
-        let not_yet = self
-            .find(place.pointer.and_then(|pointer| pointer.base()))
-            .is_some();
+        let not_yet = self.find(place.pointer).is_some();
         never_shared || not_yet && ego.notes::<Self>().is_empty()
     }
 

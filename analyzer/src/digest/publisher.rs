@@ -19,7 +19,7 @@ impl Publisher {
         Self {
             flag: solved
                 .has(ThreadFlag::INDEX)
-                .then(|| *ThreadFlag::of(product)),
+                .then(|| ThreadFlag::of(product).counting_handlers()),
             moment: solved
                 .has(History::INDEX)
                 .then(|| History::of(product).moment(thread)),
@@ -49,6 +49,18 @@ impl Publisher {
         ThreadFlag::may_race(&self.flag, &writer.flag)
             && History::may_race(&self.moment, &writer.moment)
             && !Lock::exclude(guard, &writer.locks)
+    }
+
+    /// The same thread at the same time, as the holder of `lock` alone.
+    pub fn holding(&self, lock: Lock) -> Self {
+        Self {
+            locks: Set::of(lock),
+            ..self.clone()
+        }
+    }
+
+    pub fn covers(&self, other: &Self) -> bool {
+        self.locks.is_subset(&other.locks) && self.join(other) == *self
     }
 
     pub fn join(&self, other: &Self) -> Self {

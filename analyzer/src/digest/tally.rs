@@ -24,6 +24,9 @@ impl<K: Copy + Ord> Tally<K> {
     }
 
     pub fn set(&self, key: K, count: Option<Term>) -> Self {
+        if self.get(key) == count {
+            return self.clone();
+        }
         let others = self.0.filter(|entry| entry.0 != key);
         Self(if count == Some(Term::ZERO) {
             others
@@ -65,6 +68,14 @@ impl<K: Copy + Ord> Tally<K> {
             |entry: &(K, Option<Term>)| entry.1.is_none_or(|count| unifier.is_stable(&count));
         if self == other && self.0.iter().all(is_stable) {
             return self.clone();
+        }
+        if self.has_same_keys(other) {
+            let counts = self
+                .0
+                .iter()
+                .zip(other.0.iter())
+                .map(|(a, b)| (a.0, unifier.merge(a.1, b.1)));
+            return Self(counts.collect());
         }
         let keys: Set<K> = self.keys().chain(other.keys()).collect();
         Self(

@@ -48,9 +48,13 @@ impl Identity {
 /// and below the first thread that is not unique.
 pub struct Threads {
     all: Vec<Thread>,
-    /// By last unique ancestor and its site, own site, uniqueness and directness.
-    known: FxHashMap<((ThreadId, Site), Site, bool, bool), Thread>,
+    callbacks: [Option<Thread>; 2],
+
+    known: FxHashMap<Name, Thread>,
 }
+
+/// The last unique ancestor with its site, the own site, uniqueness and directness.
+type Name = (Option<(ThreadId, Site)>, Site, bool, bool);
 
 /// Histories longer than this are cut, or threads that start each other would have a factorial
 /// number of names.
@@ -67,6 +71,7 @@ impl Default for Threads {
         };
         Self {
             all: vec![Thread(Rc::new(main))],
+            callbacks: [None, None],
             known: FxHashMap::default(),
         }
     }
@@ -81,16 +86,32 @@ impl Threads {
         &self.all[id.index()]
     }
 
+    /// The one abstract thread for all callbacks from unknown code, or for all handlers that
+    /// interrupt a thread. Telling them apart by history would multiply the work for little.
+    pub fn callbacks(&mut self, site: Site, interrupts: bool) -> Thread {
+        let thread = self.callbacks[usize::from(interrupts)].get_or_insert_with(|| {
+            let id = ThreadId::new(self.all.len());
+            let thread = Thread(Rc::new(Identity {
+                id,
+                unique: false,
+                lineage: Vec::new(),
+                site: Some(site),
+                direct: false,
+            }));
+            self.all.push(thread.clone());
+            thread
+        });
+        thread.clone()
+    }
+
     /// The thread that `parent` creates at `site`; `first` if it has not done so before.
     pub fn child(&mut self, parent: &Thread, site: Site, first: bool) -> Thread {
         let mut lineage = parent.lineage.clone();
         let repeats = lineage.iter().any(|step| step.1 == site);
         let unique = parent.unique && first && !repeats && lineage.len() < LONGEST_LINEAGE;
-        let branch = lineage
-            .pop_if(|_| !parent.unique)
-            .unwrap_or((parent.id, site));
-        lineage.push(branch);
         let direct = parent.unique;
+        lineage.extend(direct.then_some((parent.id, site)));
+        let branch = lineage.last().copied();
         let thread = self
             .known
             .entry((branch, site, unique, direct))

@@ -31,14 +31,12 @@ struct NewSymbol {
     step: Term,
 }
 
-/// A pointer symbol of the merged state, and the one that it continues on each side. On a side
-/// with `None` it is a constant, such as null.
+/// A pointer symbol of the merged state, and the address that it is on each side. On a side with
+/// `None` it is a constant, such as null.
 pub struct Origin {
     pub merged: Symbol,
-    pub left: Option<Symbol>,
-    pub right: Option<Symbol>,
-    /// Whether it equals those symbols, and does not just point into the same objects.
-    pub keeps_distance: bool,
+    pub left: Option<Term>,
+    pub right: Option<Term>,
 }
 
 /// From this round on intervals and the like are widened.
@@ -173,15 +171,16 @@ impl<'a> Unifier<'a> {
             .iter()
             .filter(|new| new.symbol.kind() != SymbolKind::Number);
         sides.extend(pointers.map(|new| (new.symbol, new.left, new.right)));
-        let base = |term: Term| term.base().map(Some).or(term.as_constant().map(|_| None));
-        let is_bare = |term: Term| term.base().is_none_or(|base| term == base.into());
+        let side = |term: Term| {
+            term.base()
+                .map(|_| Some(term))
+                .or(term.as_constant().map(|_| None))
+        };
         let origin = |(merged, left, right)| {
-            let keeps_distance = is_bare(left) && is_bare(right);
             Some(Origin {
                 merged,
-                left: base(left)?,
-                right: base(right)?,
-                keeps_distance,
+                left: side(left)?,
+                right: side(right)?,
             })
         };
         sides.into_iter().filter_map(origin).collect()

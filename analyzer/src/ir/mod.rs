@@ -88,6 +88,18 @@ impl Program {
         &self.globals[id.index()]
     }
 
+    /// How many instructions and blocks it has.
+    pub fn size(&self) -> usize {
+        let bodies = self
+            .functions
+            .iter()
+            .filter_map(|function| function.body.as_ref());
+        bodies
+            .flat_map(|body| &body.blocks)
+            .map(|block| block.instrs.len() + 1)
+            .sum()
+    }
+
     /// The instruction at `point`, or `None` for the terminator of its block.
     pub fn instr(&self, point: Point) -> Option<&Instr> {
         let body = self.function(point.function).body.as_ref()?;

@@ -32,7 +32,7 @@ impl std::fmt::Display for DataModel {
 }
 
 /// The type of a register, with its size in bytes. `_Bool` is `Unsigned(1)`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Scalar {
     Signed(u8),
     Unsigned(u8),

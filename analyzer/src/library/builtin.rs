@@ -45,6 +45,10 @@ pub enum Builtin {
     ThreadDetach,
     /// The thread may end at any later point.
     ThreadCancel,
+    /// Opens or closes the scope of `pthread_cleanup_push`, whose handler is reached by a jump.
+    CleanupScope,
+    /// Goes on to the next cleanup handler, or ends the thread.
+    CleanupDone,
     /// `(mutex, attributes or null)`; for C11, `(mutex, flags)`.
     MutexInit(ThreadApi),
     /// Makes the attributes those of a normal mutex.
@@ -137,6 +141,8 @@ fn threads(name: &str) -> Option<Builtin> {
         "pthread_key_create" | "tss_create" => KeyCreate,
         "pthread_getspecific" | "tss_get" => KeyGet,
         "pthread_setspecific" | "tss_set" => KeySet,
+        "__pthread_register_cancel" | "__pthread_unregister_cancel" => CleanupScope,
+        "__pthread_unwind_next" => CleanupDone,
         "sched_yield" | "pthread_yield" | "thrd_yield" => Succeed,
         _ => return None,
     })

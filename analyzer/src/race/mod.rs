@@ -25,65 +25,69 @@ pub fn check(
     explain: bool,
     progress: &dyn Fn(u64),
 ) -> Findings {
-    let with = |digests: DigestSet| {
-        check_with(
+    let attempt = |options: &Options, finest_only: bool| {
+        let accesses = analysis::analyze(
             program,
-            &Options {
-                digests,
-                ..options.clone()
+            Settings {
+                finest_only,
+                ..settings(options, explain, progress)
             },
-            explain,
-            progress,
-        )
+        )?;
+        Some(findings(program, &accesses, options, explain))
     };
-    let of_the_paper = options.digests.intersection(DigestSet::paper());
-    if of_the_paper == options.digests || !analysis::is_small(program) {
-        return with(options.digests);
+    // The paper's digests are cheaper, and are enough for most small programs.
+    let of_the_paper = Options {
+        digests: options.digests.intersection(DigestSet::paper()),
+        ..options.clone()
+    };
+    let mut quick = (of_the_paper != *options)
+        .then(|| attempt(&of_the_paper, true))
+        .flatten()
+        .filter(Findings::proves_race_freedom);
+    if let Some(quick) = quick.take_if(|_| !explain) {
+        return quick;
     }
-    // The paper's digests are cheaper, and are enough for most programs.
-    let first = with(of_the_paper);
-    if first.proves_race_freedom() && !explain {
-        return first;
-    }
-    let second = with(options.digests);
-    if first.proves_race_freedom() && !second.proves_race_freedom() {
-        first
-    } else {
-        second
-    }
-}
-
-fn check_with(
-    program: &Program,
-    options: &Options,
-    explain: bool,
-    progress: &dyn Fn(u64),
-) -> Findings {
-    let Some(accesses) = solve(program, options, explain, progress) else {
+    let full = attempt(options, false).filter(|full| full.proves_race_freedom() || quick.is_none());
+    full.or(quick).unwrap_or_else(|| {
         let gap = Gap {
             span: None,
             reason: "the analysis ran out of its step budget".to_owned(),
         };
-        return Findings {
+        Findings {
             gaps: vec![gap],
             ..Findings::default()
-        };
+        }
+    })
+}
+
+fn settings<'a>(options: &Options, every_pair: bool, progress: &'a dyn Fn(u64)) -> Settings<'a> {
+    let digests = match options.ablation {
+        Ablation::Predicate => options.digests.union(DigestSet::paper()),
+        Ablation::Remove => options.digests,
     };
-    let pairing = Pairing::new(
-        &accesses,
-        options.digests,
-        options.predicates == Predicates::Generic,
+    let excludes_private =
+        DigestSet::FR.is_subset(options.digests) && options.predicates == Predicates::Bespoke;
+    Settings {
+        digests,
+        sv_comp: options.sv_comp,
+        record_private: every_pair || !excludes_private,
+        finest_only: false,
+        progress,
+    }
+}
+
+fn findings(program: &Program, accesses: &Accesses, options: &Options, explain: bool) -> Findings {
+    let (pairing, names) = (
+        Pairing::new(accesses, options),
+        describe::Names { program, accesses },
     );
-    let names = describe::Names {
-        program,
-        accesses: &accesses,
-    };
     let mut assumptions: Vec<_> = accesses
         .unknown_functions
         .iter()
         .map(|&function| program.function(function).name.clone())
         .collect();
     assumptions.sort();
+    assumptions.dedup();
     Findings {
         alarms: alarms::find(&pairing, &names),
         gaps: accesses
@@ -99,40 +103,13 @@ fn check_with(
     }
 }
 
-fn solve(
-    program: &Program,
-    options: &Options,
-    every_pair: bool,
-    progress: &dyn Fn(u64),
-) -> Option<Accesses> {
-    let digests = match options.ablation {
-        Ablation::Predicate => options.digests.union(DigestSet::paper()),
-        Ablation::Remove => options.digests,
-    };
-    let excludes_private =
-        DigestSet::FR.is_subset(options.digests) && options.predicates == Predicates::Bespoke;
-    analysis::analyze(
-        program,
-        Settings {
-            digests,
-            sv_comp: options.sv_comp,
-            record_private: every_pair || !excludes_private,
-            progress,
-        },
-    )
-}
-
 /// For each pair of instructions whose accesses conflict, the smaller first, every set of digests
 /// that excludes it in some pair of contexts. `None` if the analysis has a gap.
 #[cfg(test)]
 pub fn conflicts(program: &Program, options: &Options) -> Option<Conflicts> {
-    let accesses =
-        solve(program, options, true, &|_| {}).filter(|accesses| accesses.gaps.is_empty())?;
-    let pairing = Pairing::new(
-        &accesses,
-        options.digests,
-        options.predicates == Predicates::Generic,
-    );
+    let accesses = analysis::analyze(program, settings(options, true, &|_| {}))
+        .filter(|accesses| accesses.gaps.is_empty())?;
+    let pairing = Pairing::new(&accesses, options);
     let mut conflicts = Conflicts::new();
     pairing.for_each_conflict(|_, a, b, excluding| {
         for (a, b) in a

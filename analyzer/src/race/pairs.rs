@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use crate::analysis::{Accesses, Mode, Recorded};
 use crate::digest::{DigestSet, Lock, Stamps};
 use crate::domain::{Cell, ObjectId, Offsets, Set};
+use crate::options::{Options, Predicates};
 
 pub struct Pairing<'a> {
-    pub enabled: DigestSet,
+    enabled: DigestSet,
     generic: bool,
     stamps: &'a [std::rc::Rc<Stamps>],
     /// Sorted by object and by offset.
@@ -45,7 +46,8 @@ impl Group<'_> {
 }
 
 impl<'a> Pairing<'a> {
-    pub fn new(all: &'a Accesses, enabled: DigestSet, generic: bool) -> Self {
+    pub fn new(all: &'a Accesses, options: &Options) -> Self {
+        let (enabled, generic) = (options.digests, options.predicates == Predicates::Generic);
         let mut by_area: BTreeMap<_, Vec<&Recorded>> = BTreeMap::new();
         for access in &all.accesses {
             access.targets.iter().for_each(|target| {
@@ -125,7 +127,7 @@ impl<'a> Pairing<'a> {
     }
 
     /// Calls `visit` on each pair of areas that overlap, and each area with itself, with the start
-    /// of the smaller one as their location.
+    /// of the smaller one as their location. One `free` or unknown call is one location, though.
     pub fn for_each_overlap<'s>(&'s self, mut visit: impl FnMut(Cell, &'s Area<'a>, &'s Area<'a>)) {
         let location = |area: &Area| Cell {
             object: area.object,
@@ -139,7 +141,16 @@ impl<'a> Pairing<'a> {
                 .take_while(|b| b.object == a.object && b.offsets.low() < end);
             for b in near.filter(|b| a.offsets.overlaps(a.size, b.offsets, b.size)) {
                 let width = |area: &Area| (area.size, area.offsets.high() - area.offsets.low());
-                visit(location(if width(b) < width(a) { b } else { a }), a, b);
+                let (narrow, wide) = if width(b) < width(a) { (b, a) } else { (a, b) };
+                visit(
+                    location(if wide.size == Offsets::REST {
+                        wide
+                    } else {
+                        narrow
+                    }),
+                    a,
+                    b,
+                );
             }
         }
     }

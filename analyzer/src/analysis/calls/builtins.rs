@@ -9,7 +9,7 @@ use crate::analysis::run::{Returns, Run};
 use crate::analysis::state::State;
 use crate::analysis::units::Exit;
 use crate::digest::{Action, Effects};
-use crate::domain::{Interval, Offsets, Value};
+use crate::domain::{Interval, Offsets, Set, Value};
 use crate::ir::{FunctionId, Scalar};
 use crate::library::{Builtin, Extent};
 
@@ -28,11 +28,13 @@ impl Run<'_, '_> {
                 return self.join_thread(api, attempt, arguments, state);
             }
             Builtin::ThreadExit => return self.exit_thread(first, state),
+            Builtin::CleanupDone => return self.exit_thread(&Value::JUNK, state),
             Builtin::ThreadSelf => Value::start_of(self.analyzer.objects.thread(self.thread.id)),
             Builtin::KeyCreate => self.create_key(function, arguments, &mut state),
             Builtin::KeyGet => self.get_key(first, &mut state),
             Builtin::KeySet => self.set_key(first, arguments.value(1), &mut state),
             Builtin::ThreadDetach
+            | Builtin::CleanupScope
             | Builtin::CondSignal
             | Builtin::CondBroadcast
             | Builtin::Succeed => Value::constant(0),
@@ -91,7 +93,7 @@ impl Run<'_, '_> {
             Builtin::ErrnoLocation => Value::start_of(ERRNO),
             Builtin::SetJump => return self.set_jump(state),
             Builtin::LongJump => {
-                self.emit(Effect::Jump(Exit::new(&Value::JUNK, &state.digests)));
+                self.jump(&state);
                 return Returns::new();
             }
             Builtin::Unsupported => {
@@ -202,6 +204,11 @@ impl Run<'_, '_> {
             .into_iter()
             .chain(again)
             .collect()
+    }
+
+    pub(in crate::analysis) fn jump(&mut self, state: &State) {
+        self.release(state, &Set::new());
+        self.emit(Effect::Jump(Exit::new(&Value::JUNK, &state.digests)));
     }
 
     pub(super) fn after_jump(&mut self, state: &State) -> Option<State> {

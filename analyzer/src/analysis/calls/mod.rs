@@ -1,7 +1,7 @@
 //! Calls: descending into small functions, summarising the others, and the library.
 
 mod builtins;
-mod format;
+pub mod format;
 mod summaries;
 mod sync;
 mod threads;
@@ -20,7 +20,7 @@ use super::state::State;
 use super::units::Entry;
 use crate::digest::Write;
 use crate::domain::{Set, Value};
-use crate::ir::{Body, Call, Expr, FunctionId, Scalar, VARIADIC_CELL};
+use crate::ir::{Body, Call, Expr, FunctionId, Reg, Scalar, VARIADIC_CELL};
 use crate::library::Model;
 use crate::solver::flow::Flow;
 use crate::solver::system;
@@ -134,8 +134,29 @@ impl Run<'_, '_> {
         }
     }
 
+    /// Whether calling `function` with `arguments` is defined. Programs do cast functions to other
+    /// types, so this only thins out a set of callees that is vague anyway.
+    fn can_take(&self, function: FunctionId, arguments: &Arguments) -> bool {
+        self.analyzer
+            .program
+            .function(function)
+            .body
+            .as_ref()
+            .is_none_or(|body| {
+                let is_alike = |(&reg, argument): (&Reg, &Argument)| {
+                    body.register(reg).size().max(4) == argument.scalar.size().max(4)
+                };
+                let same_count = body.params.len() == arguments.0.len()
+                    || body.variadic.is_some() && body.params.len() < arguments.0.len();
+                same_count && body.params.iter().zip(&arguments.0).all(is_alike)
+            })
+    }
+
     fn call_pointer(&mut self, pointer: &Value, arguments: &Arguments, state: State) -> Returns {
-        let functions = self.functions_at(pointer);
+        let mut functions = self.functions_at(pointer);
+        if pointer.is_foreign() || functions.len() > MOST_INDIRECT_DESCENTS {
+            functions = functions.filter(|&function| self.can_take(function, arguments));
+        }
         let descends = functions.len() <= MOST_INDIRECT_DESCENTS;
         let mut returns: Returns = functions
             .iter()
@@ -243,15 +264,16 @@ impl Run<'_, '_> {
         );
         self.effects.extend(&effects);
         let mut state = state.clone();
-        state
-            .view
-            .forget(|seen| effects.written.may_reach(&seen.place.targets));
         // A lock that is held before and after may have been given up in between.
         let kept = state
             .publisher
             .locks
             .filter(|lock| !effects.may_release(lock));
+        self.release(&state, &kept);
         state.view.keep_guards(&kept);
+        state
+            .view
+            .forget(|seen| effects.written.may_reach(&seen.place.targets));
         let resume = |exit: super::units::Exit| {
             let mut state = state.clone();
             let digests = state.digests.resume(&exit.digests, &effects);

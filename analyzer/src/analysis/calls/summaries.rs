@@ -9,7 +9,7 @@ use crate::analysis::run::{Returns, Run};
 use crate::analysis::state::State;
 use crate::digest::Write;
 use crate::domain::{Interval, Offsets, Place, Value};
-use crate::ir::FunctionId;
+use crate::ir::{BinaryOp, FunctionId, Scalar};
 use crate::library::{self, Arg, Callback, Extent, Summary};
 
 impl Run<'_, '_> {
@@ -127,7 +127,7 @@ impl Run<'_, '_> {
             Extent::Arg(index) => size_at(index),
             Extent::Product(a, b) => size_at(a)
                 .zip(size_at(b))
-                .map(|(a, b)| a.apply(crate::ir::BinaryOp::Mul, b)),
+                .map(|(a, b)| a.apply(BinaryOp::Mul, b)),
             Extent::Open => None,
         };
         let most = size.map_or(Offsets::REST, |size| {
@@ -232,24 +232,30 @@ impl Run<'_, '_> {
         }
     }
 
-    /// A format that is no string literal is taken to read its arguments and to hold no `%n`.
+    /// A format that is no string literal is taken to hold neither `%p` nor `%n`.
     fn print(&mut self, arguments: &Arguments, at: usize, state: &mut State) {
         let format = self.read_argument(arguments, at, Extent::Open, state);
-        let literals = format
+        let formats: Vec<_> = format
             .targets
             .iter()
-            .map(|target| format::literal(target, &self.analyzer.objects, self.analyzer.program));
-        let formats: Vec<_> = literals
-            .map(|literal| literal.and_then(format::conversions))
+            .map(|target| format::at(target, &self.analyzer.objects, self.analyzer.program))
             .collect();
         for index in at + 1..arguments.0.len() {
+            let is_pointer = matches!(arguments.0[index].scalar, Scalar::Pointer(_));
             let may_be = |conversion: Conversion| {
                 formats.iter().any(|format| match format {
                     Some(conversions) => conversions.get(index - at - 1) == Some(&conversion),
-                    None => conversion == Conversion::String,
+                    None => {
+                        conversion
+                            == if is_pointer {
+                                Conversion::String
+                            } else {
+                                Conversion::Number
+                            }
+                    }
                 })
             };
-            if may_be(Conversion::Number) {
+            if may_be(Conversion::Number) || may_be(Conversion::Address) {
                 self.share(&arguments.value(index).targets, Reach::Leaked, state);
             }
             if may_be(Conversion::String) {

@@ -11,7 +11,7 @@ use crate::analysis::objects::{ARGUMENTS, Kind, Objects};
 use crate::analysis::run::{Returns, Run};
 use crate::analysis::state::State;
 use crate::analysis::units::{Entry, Exit};
-use crate::digest::{Action, Create, Product, Thread, Write};
+use crate::digest::{Action, Create, Product, Site, Thread, Write};
 use crate::domain::{
     Cell, Interval, Offsets, Place, Set, Symbol, SymbolKind, Targets, Term, Value,
 };
@@ -74,9 +74,7 @@ impl Run<'_, '_> {
     }
 
     fn run_main(&mut self, mut state: State) {
-        if self.analyzer.settings.goes_beyond_paper() {
-            self.recall_globals(&mut state);
-        }
+        self.recall_globals(&mut state);
         self.allow_cancellation(&state);
         let count = Value::of(Interval::new(0, i32::MAX.into()));
         let arguments = self.pointers([
@@ -114,31 +112,29 @@ impl Run<'_, '_> {
 
     /// Flags and counters that are set by their initializers must be known from the start.
     fn recall_globals(&mut self, state: &mut State) {
-        for &(global, offset, size, signed) in self
+        for &(global, offset, size) in self
             .analyzer
             .calls
             .written_globals()
             .iter()
             .take(MOST_KNOWN_GLOBALS)
         {
-            let scalar = if signed {
-                Scalar::Signed(size)
-            } else {
-                Scalar::Unsigned(size)
-            };
-            let place = Place::at(
-                Cell {
-                    object: Objects::global(global),
-                    offset,
-                },
-                scalar.size(),
+            let (place, scalar) = (
+                Place::at(
+                    Cell {
+                        object: Objects::global(global),
+                        offset,
+                    },
+                    size,
+                ),
+                Scalar::Signed(size as u8),
             );
             let initial = self
                 .analyzer
                 .initial_value(&place)
                 .filter(|_| self.analyzer.objects.is_single(Objects::global(global)));
             if let Some(value) = initial
-                .and_then(|value| value.fitted(scalar).as_constant())
+                .and_then(|value| value.as_constant())
                 .map(Value::constant)
             {
                 self.act(state, &Action::Write(&Write::plain(&place, &value)));
@@ -159,7 +155,11 @@ impl Run<'_, '_> {
             arguments.value(first),
             arguments.value(first + 1),
         );
-        let (site, child) = self.child(true, &state);
+        let site = self.site();
+        let is_first = state
+            .digests
+            .is_first_at(site, self.analyzer.settings.digests);
+        let child = self.analyzer.threads.child(&self.thread, site, is_first);
         let mut returns = Returns::new();
         for started in [true, false]
             .into_iter()
@@ -181,12 +181,13 @@ impl Run<'_, '_> {
             let create = Create {
                 site,
                 started,
+                interrupts: false,
                 handle: Some((&place, &handle)),
                 argument,
             };
             if started {
                 let functions = self.functions_at(start);
-                self.spawn(&child, &create, &functions, false, &mut state);
+                self.spawn(&child, &create, &functions, &mut state);
                 if start.is_foreign() {
                     self.gap("a thread starts in an unknown function".to_owned());
                 }
@@ -212,27 +213,24 @@ impl Run<'_, '_> {
         state: &mut State,
     ) {
         if !functions.is_empty() {
-            let (site, child) = self.child(false, state);
+            let site = self.site();
+            let child = self.analyzer.threads.callbacks(site, interrupts);
             // Each may run many times with one argument, so that tells no two of them apart.
             let create = Create {
                 site,
                 started: true,
+                interrupts,
                 handle: None,
                 argument: &Value::WILD,
             };
             self.act(state, &Action::Create(&create));
-            self.spawn(&child, &create, functions, interrupts, state);
+            self.spawn(&child, &create, functions, state);
         }
     }
 
-    fn child(&mut self, may_be_unique: bool, state: &State) -> (crate::digest::Site, Thread) {
+    fn site(&mut self) -> Site {
         let context = self.context();
-        let site = self.analyzer.site(context, self.point);
-        let first = may_be_unique
-            && state
-                .digests
-                .is_first_at(site, self.analyzer.settings.digests);
-        (site, self.analyzer.threads.child(&self.thread, site, first))
+        self.analyzer.site(context, self.point)
     }
 
     fn spawn(
@@ -240,7 +238,6 @@ impl Run<'_, '_> {
         child: &Thread,
         create: &Create,
         functions: &[FunctionId],
-        interrupts: bool,
         state: &mut State,
     ) {
         self.share(&create.argument.targets, Reach::Shared, state);
@@ -256,7 +253,7 @@ impl Run<'_, '_> {
                 function,
                 entry: entry.clone(),
                 created_at: self.span,
-                interrupts,
+                interrupts: create.interrupts,
             };
             self.emit(Effect::Start(Box::new(start)));
         }
@@ -271,7 +268,7 @@ impl Run<'_, '_> {
 
     pub(super) fn exit_thread(&mut self, result: &Value, state: State) -> Returns {
         // Cleanup handlers are reached by a jump.
-        self.emit(Effect::Jump(Exit::new(&Value::JUNK, &state.digests)));
+        self.jump(&state);
         self.end_thread(result, state);
         Returns::new()
     }
@@ -280,7 +277,8 @@ impl Run<'_, '_> {
         self.share(&result.targets, Reach::Shared, &mut state);
         let destructors = self.analyzer.read_hooks().destructors;
         let calls = destructors.iter().map(|&(key, destructor)| {
-            let value = self.analyzer.all_content(key, false);
+            let (targets, size) = (Targets::starts_of([key]), self.pointer_type().size());
+            let value = self.analyzer.visible(&targets, size, &state.publisher);
             (
                 destructor,
                 self.pointers([Value {

@@ -9,7 +9,7 @@ use crate::analysis::objects::Kind;
 use crate::analysis::record::Mode;
 use crate::analysis::run::{Returns, Run};
 use crate::analysis::state::State;
-use crate::domain::{Offsets, Targets, Value};
+use crate::domain::{Offsets, Targets, Term, Value};
 use crate::ir::Scalar;
 
 /// A callback gets so many arguments; further parameters are left indeterminate.
@@ -51,36 +51,63 @@ impl Run<'_, '_> {
             .0
             .iter()
             .fold(Value::NONE, |all, argument| all.join(&as_pointer(argument)));
-        self.touch_deep(&all, state)
+        let mut addresses = arguments
+            .0
+            .iter()
+            .filter(|argument| !argument.value.is_number());
+        let only = addresses.next().filter(|_| addresses.next().is_none());
+        self.touch_deep(
+            &all.with_term(only.and_then(|argument| argument.value.term)),
+            state,
+        )
     }
 
     pub(super) fn touch_deep(&mut self, pointer: &Value, state: &mut State) -> Value {
         let reached = self.reach(pointer);
         self.share(&reached.targets, Reach::Leaked, state);
-        let place = self.place(&reached, Offsets::REST);
+        let memory = self.bounded(reached.clone());
+        let place = self.place(&memory, Offsets::REST);
         if !place.targets.is_empty() {
-            self.fill(state, &place, &Value::WILD);
+            // It may link all of that to each other, where a later call finds it.
+            let links = memory
+                .targets
+                .filter(|_| memory.targets.len() > 1)
+                .mangled();
+            self.fill(
+                state,
+                &place,
+                &Value {
+                    targets: links,
+                    ..Value::WILD
+                },
+            );
+            if memory.is_foreign() {
+                self.overwrite_with_pointers(state, &place);
+            }
         }
         reached
     }
 
     pub(super) fn read_deep(&mut self, pointer: &Value, state: &State) {
         let reached = self.reach(pointer);
+        let reached = self.bounded(reached);
         let place = self.place(&reached, Offsets::REST);
         self.record(state, &place, Mode::READ);
     }
 
-    /// A pointer to the start of each object that `pointer` leads to.
+    /// A pointer to the start of each object that `pointer` leads to. Where foreign code has
+    /// stored pointers to its own memory, they are its own business.
     pub(super) fn reach(&mut self, pointer: &Value) -> Value {
-        let mut wild = pointer.is_foreign();
+        let (mut wild, mut is_flat) = (pointer.is_foreign(), true);
         let mut open: Vec<_> = pointer.targets.objects().collect();
         let mut reached: FxHashSet<_> = open.iter().copied().collect();
         while let Some(object) = open.pop() {
             self.analyzer.steps += 1;
             let object_itself = self.analyzer.objects.get(object);
             if object_itself.is_memory() && object_itself.kind != Kind::Key {
-                let content = self.analyzer.all_content(object, false);
+                let content = self.analyzer.pointees(object);
                 wild |= content.is_foreign();
+                is_flat &= content.is_number();
                 open.extend(
                     content
                         .targets
@@ -91,13 +118,17 @@ impl Run<'_, '_> {
         }
         reached.retain(|&object| self.analyzer.objects.get(object).kind != Kind::Key);
         let targets = Targets::starts_of(reached);
+        let start = pointer
+            .term
+            .and_then(|term| term.base())
+            .filter(|base| is_flat && base.is_start());
         if wild {
             Value {
                 targets,
                 ..Value::WILD
             }
         } else {
-            Value::pointer(targets)
+            Value::pointer(targets).with_term(start.map(Term::from))
         }
     }
 }

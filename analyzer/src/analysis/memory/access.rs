@@ -1,14 +1,18 @@
 //! Loads and stores.
 
-use super::content::Extent;
-use super::store::{Publication, Reach};
+use std::rc::Rc;
+
+use super::content::{Audience, Extent};
+use super::store::{MOST_INSPECTED, Publication, Reach};
 use crate::analysis::effect::Effect;
 use crate::analysis::objects::{Instances, Kind, Object};
 use crate::analysis::record::Mode;
 use crate::analysis::run::Run;
 use crate::analysis::state::State;
-use crate::digest::{Action, DigestSet, Product, Seen, Write};
-use crate::domain::{Interval, ObjectId, Offsets, Place, Symbol, SymbolKind, Targets, Term, Value};
+use crate::digest::{Action, DigestSet, Lock, Product, Seen, Write};
+use crate::domain::{
+    Interval, ObjectId, Offsets, Place, Set, Symbol, SymbolKind, Target, Targets, Term, Value,
+};
 use crate::ir::{FunctionId, Order, Scalar};
 
 impl Run<'_, '_> {
@@ -59,7 +63,9 @@ impl Run<'_, '_> {
                 Kind::Slot(..) | Kind::Stack(_) | Kind::Heap { .. } | Kind::Key
             ),
         };
-        place.address.is_some() && !place.targets.is_empty() && place.targets.objects().all(is_ours)
+        place.address.is_some()
+            && (1..=MOST_INSPECTED).contains(&place.targets.len())
+            && place.targets.objects().all(is_ours)
     }
 
     pub fn is_current(&mut self, state: &State, seen: &Seen) -> bool {
@@ -106,7 +112,10 @@ impl Run<'_, '_> {
     ) -> Value {
         let (value, is_known) = self.peek(state, place);
         let is_known = is_known && value.term.is_some();
-        let value = value.fitted(scalar).named(&mut self.symbols);
+        let value = self
+            .whole(value, place.size)
+            .fitted(scalar)
+            .named(&mut self.symbols);
         // A relaxed load orders nothing, so no digest may learn from it.
         if !is_known && order.is_none_or(Order::acquires) {
             self.remember(state, place, &value, scalar, true);
@@ -124,16 +133,39 @@ impl Run<'_, '_> {
         value
     }
 
+    /// A few bytes of an address are not followed further: they would seep into every string.
+    fn whole(&mut self, value: Value, size: u64) -> Value {
+        let is_part = |target: &Target| {
+            target.offsets == Offsets::UNKNOWN
+                && self.analyzer.objects.get(target.object).kind != Kind::Key
+        };
+        if size >= self.pointer_type().size() || !value.targets.iter().any(is_part) {
+            return self.bounded(value);
+        }
+        let (parts, targets) = (
+            value.targets.filter(is_part),
+            value.targets.filter(|target| !is_part(target)),
+        );
+        self.emit(Effect::Spread(parts, Reach::Leaked));
+        Value {
+            targets,
+            ..Value::WILD
+        }
+    }
+
     pub fn load_bits(&mut self, state: &State, place: &Place) -> Value {
         let bits = self
             .analyzer
             .visible(&place.targets, place.size, &state.publisher)
             .join(&Value::of(Interval::ZERO))
             .scrambled();
-        Value {
-            targets: bits.targets.mangled(),
-            ..bits
-        }
+        self.whole(
+            Value {
+                targets: bits.targets.mangled(),
+                ..bits
+            },
+            1,
+        )
     }
 
     pub fn remember(
@@ -193,16 +225,70 @@ impl Run<'_, '_> {
             DigestSet::none()
         };
         let by = state.publisher.clone();
+        // Atomic sections are short, and hiding what happens within them is not worth its time.
+        let is_protected = write.order.is_none()
+            && !by.is_alone()
+            && by
+                .locks
+                .iter()
+                .any(|lock| lock.cell.object != ObjectId::ATOMIC_SECTION)
+            && !by.locks.iter().any(|lock| place.targets.may_be(lock.cell));
+        let audience = match place
+            .cell()
+            .filter(|cell| is_protected && self.analyzer.is_shared(cell.object))
+        {
+            Some(cell) => {
+                state.unreleased = state.unreleased.with((cell, scalar));
+                Audience::Outsiders
+            }
+            None => Audience::Everyone,
+        };
         self.emit(Effect::Publish(Publication {
             targets: place.targets.clone(),
             size: place.size,
             value,
             by,
+            audience,
             approved,
             limit,
         }));
         self.finish_write(state, write);
         self.remember(state, place, write.value, scalar, false);
+    }
+
+    /// Publishes the unreleased cells for the next holders of all locks other than `kept`.
+    pub fn release(&mut self, state: &State, kept: &Set<Lock>) {
+        for &lock in state
+            .publisher
+            .locks
+            .iter()
+            .filter(|lock| !state.unreleased.is_empty() && !kept.contains(lock))
+        {
+            let by = Rc::new(state.publisher.holding(lock));
+            for &(cell, scalar) in state.unreleased.iter() {
+                let place = Place::at(cell, scalar.size());
+                let value = match state.view.find(&place) {
+                    Some(seen) => seen.value.clone().with_term(None),
+                    None => self
+                        .analyzer
+                        .visible(&place.targets, place.size, &state.publisher),
+                };
+                let (audience, approved, limit) = (
+                    Audience::NextHolder,
+                    DigestSet::none(),
+                    Interval::of(scalar),
+                );
+                self.emit(Effect::Publish(Publication {
+                    targets: place.targets,
+                    size: place.size,
+                    value,
+                    by: by.clone(),
+                    audience,
+                    approved,
+                    limit,
+                }));
+            }
+        }
     }
 
     /// Records and makes a plain write of one scalar.
@@ -234,6 +320,26 @@ impl Run<'_, '_> {
         self.write_pieces(state, place, vec![(bytes, value.clone().with_term(None))]);
     }
 
+    /// Stores foreign pointers anywhere in `place`.
+    pub fn overwrite_with_pointers(&mut self, state: &mut State, place: &Place) {
+        let bytes = Extent {
+            offsets: Offsets::ZERO,
+            size: place.size,
+        }
+        .bytes();
+        self.write_pieces(
+            state,
+            place,
+            vec![(
+                Extent {
+                    size: self.pointer_type().size(),
+                    ..bytes
+                },
+                Value::WILD,
+            )],
+        );
+    }
+
     /// Copies the content of `source`. The accesses have been recorded.
     pub fn copy(&mut self, state: &mut State, target: &Place, source: &Place) {
         let pieces = self
@@ -256,6 +362,7 @@ impl Run<'_, '_> {
                 size: extent.size,
                 value,
                 by,
+                audience: Audience::Everyone,
                 approved,
                 limit: Interval::ANY,
             }));

@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::store::Publication;
 use crate::analysis::objects::{Kind, Object, Objects};
-use crate::digest::{DigestSet, Publisher};
+use crate::digest::{DigestSet, Lock, Publisher};
 use crate::domain::{Interval, ObjectId, Offsets, Targets, Value};
 use crate::ir::{Init, InitValue, Program};
 
@@ -20,10 +21,25 @@ pub struct Content {
     /// What is there at the start, where `initial` says nothing. `None` for uninitialised memory.
     pub background: Option<Value>,
     pub initial: Vec<(Extent, Value)>,
-    pub cells: Vec<(Extent, SmallVec<[Writer; 1]>)>,
+    cells: Vec<(Extent, SmallVec<[Writer; 1]>)>,
+    /// The answers of [`Content::ever`] so far, kept up to date.
+    overviews: Vec<(Extent, Value)>,
+    /// All addresses that it ever holds. It is wild if the program itself stores a foreign pointer.
+    pub pointees: Value,
+}
+
+/// Who can see a published value. One that is overwritten before its lock is released is private.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Audience {
+    Everyone,
+    /// Those who do not hold one of the writer's locks.
+    Outsiders,
+    /// Those who hold the lock, which the writer released with this value in place.
+    NextHolder,
 }
 
 pub struct Writer {
+    pub audience: Audience,
     pub by: Rc<Publisher>,
     pub value: Value,
     pub approved: DigestSet,
@@ -96,10 +112,17 @@ impl Content {
             }
             _ => (None, Vec::new()),
         };
+        let pointees = initial
+            .iter()
+            .map(|cell| &cell.1)
+            .chain(&background)
+            .fold(Value::NONE, |all, value| all.join(value));
         Self {
             background,
             initial,
             cells: Vec::new(),
+            overviews: Vec::new(),
+            pointees,
         }
     }
 
@@ -120,6 +143,27 @@ impl Content {
         Some(value)
     }
 
+    /// All that `extent` ever holds, whoever writes it.
+    pub fn ever(&mut self, extent: Extent) -> &Value {
+        let at = self
+            .overviews
+            .iter()
+            .position(|overview| overview.0 == extent)
+            .unwrap_or_else(|| {
+                let start = self.at_start(extent).unwrap_or(Value::JUNK);
+                let all = self.writers(extent).fold(start, |all, (stored, writer)| {
+                    all.join(&extent.part_of(stored, &writer.value))
+                });
+                self.overviews.push((extent, all));
+                self.overviews.len() - 1
+            });
+        &self.overviews[at].1
+    }
+
+    pub const fn cell_count(&self) -> usize {
+        self.cells.len()
+    }
+
     /// The writers of each cell that overlaps `extent`.
     pub fn writers(&self, extent: Extent) -> impl Iterator<Item = (Extent, &Writer)> {
         let cells = self
@@ -130,12 +174,39 @@ impl Content {
     }
 
     /// Adds a write, and returns its writer if that changed. Values mostly stay within `limit`.
-    pub fn add(&mut self, extent: Extent, mut new: Writer, limit: Interval) -> Option<&Writer> {
+    pub fn add(&mut self, extent: Extent, new: Writer, limit: Interval) -> Option<&Writer> {
+        let is_foreign = new.value.is_foreign() && extent.size > 1;
+        let addresses = Value {
+            wild: is_foreign,
+            number: Interval::ANY,
+            ..new.value.clone()
+        };
+        let (cell, at) = self.add_writer(extent, new, limit)?;
+        self.pointees = self.pointees.join(&addresses);
+        let (stored, writers) = &self.cells[cell];
+        for (extent, all) in self
+            .overviews
+            .iter_mut()
+            .filter(|overview| overview.0.overlaps(*stored))
+        {
+            writers
+                .iter()
+                .for_each(|writer| *all = all.join(&extent.part_of(*stored, &writer.value)));
+        }
+        Some(&writers[at])
+    }
+
+    fn add_writer(
+        &mut self,
+        extent: Extent,
+        mut new: Writer,
+        limit: Interval,
+    ) -> Option<(usize, usize)> {
         let (at, moved) = self.cell_for(extent, &mut new);
         let writers = &mut self.cells[at].1;
-        let Some(nearest) = nearest_writer(writers, &new.by) else {
+        let Some(nearest) = nearest_writer(writers, &new) else {
             writers.push(new);
-            return writers.last();
+            return Some((at, writers.len() - 1));
         };
         let writer = &mut writers[nearest];
         let widens = writer.growths >= GROWTHS_BEFORE_WIDENING;
@@ -157,13 +228,14 @@ impl Content {
             .growths
             .saturating_add(u8::from(writer.epoch != new.epoch));
         *writer = Writer {
+            audience: new.audience,
             by,
             value,
             approved,
             growths,
             epoch: new.epoch,
         };
-        Some(writer)
+        Some((at, nearest))
     }
 
     /// The cell for a write to `extent`, and whether that had to grow. Once there are too many,
@@ -189,32 +261,70 @@ impl Content {
 }
 
 impl Writer {
-    pub const fn new(by: Rc<Publisher>, value: Value, approved: DigestSet, epoch: u64) -> Self {
-        Self {
+    pub fn new(publication: &Publication, value: Value, epoch: u64) -> Self {
+        let Publication {
+            audience,
             by,
-            value,
             approved,
+            ..
+        } = publication;
+        Self {
+            audience: *audience,
+            by: by.clone(),
+            value,
+            approved: *approved,
             growths: 0,
             epoch,
         }
     }
+
+    /// Whether another thread, which is `reader`, is in the audience.
+    pub fn addresses(&self, reader: &Publisher) -> bool {
+        match self.audience {
+            Audience::Everyone => true,
+            audience => {
+                Lock::exclude(&reader.locks, &self.by.locks) == (audience == Audience::NextHolder)
+            }
+        }
+    }
+
+    /// Whether `reader` can find the value, be it the writer itself or another thread.
+    pub fn is_visible_to(&self, reader: &Publisher) -> bool {
+        let may_be_own = self
+            .by
+            .thread()
+            .zip(reader.thread())
+            .is_none_or(|(a, b)| a == b);
+        reader.can_see(&self.by)
+            && (self.addresses(reader) || may_be_own && self.audience == Audience::Outsiders)
+    }
 }
 
-/// The writer to add a write by `by` to: its own, or if there are too many the most similar.
-fn nearest_writer(writers: &[Writer], by: &Rc<Publisher>) -> Option<usize> {
-    if let Some(own) = writers.iter().position(|writer| writer.by == *by) {
+/// The writer to add `new` to: its own, or if there are too many the most similar.
+fn nearest_writer(writers: &[Writer], new: &Writer) -> Option<usize> {
+    let by = &new.by;
+    let alike = || {
+        writers
+            .iter()
+            .enumerate()
+            .filter(|(_, writer)| writer.audience == new.audience)
+    };
+    if let Some((own, _)) = alike().find(|(_, writer)| writer.by == *by) {
         return Some(own);
     }
-    let candidates = writers.iter().enumerate().filter(|(_, writer)| {
-        writers.len() >= MOST_WRITERS && writer.by.is_alone() == by.is_alone()
-    });
+    let can_merge = |writer: &Writer| {
+        writer.by.is_alone() == by.is_alone()
+            && (new.audience != Audience::NextHolder || writer.by.locks == by.locks)
+    };
     let likeness = |writer: &Writer| {
         (
-            writer.by.join(by) == *writer.by,
+            writer.by.covers(by),
             writer.by.locks == by.locks,
             writer.by.thread() == by.thread(),
         )
     };
+    let candidates =
+        alike().filter(|(_, writer)| writers.len() >= MOST_WRITERS && can_merge(writer));
     candidates
         .max_by_key(|(_, writer)| likeness(writer))
         .map(|(at, _)| at)
@@ -235,7 +345,7 @@ fn initial_cells(init: &[Init], objects: &Objects, program: &Program) -> Vec<(Ex
             InitValue::Bytes(bytes) => (extent(bytes.len().max(1) as u64).bytes(), Value::JUNK),
             InitValue::Global(global, offset) => (
                 extent(pointer_size),
-                Value::pointer(Targets::of(Objects::global(*global), Offsets::at(*offset))),
+                objects.address_in(*global, *offset).with_term(None),
             ),
             InitValue::Function(function) => (
                 extent(pointer_size),

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::content::{Content, Extent, Writer};
+use super::content::{Audience, Content, Extent, Writer};
 use crate::analysis::analyzer::{Analyzer, Hooks, Key};
 use crate::analysis::objects::Kind;
 use crate::digest::{DigestSet, Lock, Published, Publisher};
@@ -14,6 +14,8 @@ pub struct Store {
     entries: Vec<Entry>,
     /// Whether the program makes a pointer out of a plain number.
     forges: bool,
+    /// Whether it stores an address through a foreign pointer.
+    links_outside: bool,
 }
 
 #[derive(Default)]
@@ -40,10 +42,14 @@ pub struct Publication {
     pub size: u64,
     pub value: Value,
     pub by: Rc<Publisher>,
+    pub audience: Audience,
     pub approved: DigestSet,
     /// The range of the written type.
     pub limit: Interval,
 }
+
+/// A load from more objects or cells than this does not look at who wrote them.
+pub(super) const MOST_INSPECTED: usize = 6;
 
 const EVERYTHING: Extent = Extent {
     offsets: Offsets::ZERO,
@@ -140,6 +146,22 @@ impl Analyzer<'_> {
                 offsets: target.offsets,
                 size,
             };
+            if target.object == ObjectId::OUTSIDE || self.is_clobbered(target.object, reader) {
+                all = all.join(&Value::WILD);
+                continue;
+            }
+            let is_wide = target.offsets.stride() != 0
+                && self.content(target.object).cell_count() > MOST_INSPECTED;
+            if is_wide || targets.len() > MOST_INSPECTED {
+                self.agenda.read(Key::Content(target.object));
+                all = all.join(self.content(target.object).ever(extent));
+                all = if self.store.is_leaked(target.object) {
+                    all.join(&Value::WILD)
+                } else {
+                    all
+                };
+                continue;
+            }
             all = all.join(
                 &self
                     .content(target.object)
@@ -147,7 +169,7 @@ impl Analyzer<'_> {
                     .unwrap_or(Value::JUNK),
             );
             self.for_each_writer(target, size, Key::Content, |stored, writer| {
-                if reader.can_see(&writer.by) {
+                if writer.is_visible_to(reader) {
                     all = all.join(&extent.part_of(stored, &writer.value));
                 }
             });
@@ -171,7 +193,7 @@ impl Analyzer<'_> {
                     size,
                 };
                 self.for_each_writer(target, size, Key::Foreign, |stored, writer| {
-                    if reader.is_disturbed_by(&writer.by, guard) {
+                    if writer.addresses(reader) && reader.is_disturbed_by(&writer.by, guard) {
                         all = all.join(&extent.part_of(stored, &writer.value));
                     }
                 });
@@ -219,6 +241,16 @@ impl Analyzer<'_> {
                     add(whole, &whole.part_of(stored, value));
                 }
             };
+            if target.object == ObjectId::OUTSIDE || self.is_clobbered(target.object, reader) {
+                add_cell(
+                    Extent {
+                        offsets: Offsets::UNKNOWN,
+                        size: self.program.data_model.pointer().size(),
+                    },
+                    &Value::WILD,
+                );
+                continue;
+            }
             let content = self.content(target.object);
             let background = content.background.clone().unwrap_or(Value::JUNK);
             content
@@ -226,7 +258,7 @@ impl Analyzer<'_> {
                 .iter()
                 .for_each(|(stored, value)| add_cell(*stored, value));
             self.for_each_writer(target, size, Key::Content, |stored, writer| {
-                if reader.can_see(&writer.by) {
+                if writer.is_visible_to(reader) {
                     add_cell(stored, &writer.value);
                 }
             });
@@ -259,6 +291,9 @@ impl Analyzer<'_> {
                 approved: DigestSet::none(),
             }));
             self.for_each_writer(target, size, Key::Content, |stored, writer| {
+                if writer.audience == Audience::NextHolder {
+                    return;
+                }
                 let approved = if extent.matches(stored) {
                     writer.approved
                 } else {
@@ -276,25 +311,53 @@ impl Analyzer<'_> {
         all
     }
 
-    /// The join of all that `object` holds, at the start or at any time.
-    pub fn all_content(&mut self, object: ObjectId, initially: bool) -> Value {
+    /// The addresses that `object` ever holds.
+    pub fn pointees(&mut self, object: ObjectId) -> Value {
         self.agenda.read(Key::Content(object));
-        self.peek_content(object, initially)
+        let pointees = self.content(object).pointees.clone();
+        if self.store.is_leaked(object) {
+            self.agenda.read(Key::Content(ObjectId::OUTSIDE));
+        }
+        if self.store.is_leaked(object) && self.store.links_outside {
+            pointees.join(&Value::WILD)
+        } else {
+            pointees
+        }
     }
 
-    fn peek_content(&mut self, object: ObjectId, initially: bool) -> Value {
-        let content = self.content(object);
-        let written = content
-            .writers(EVERYTHING)
-            .filter(|_| !initially)
-            .map(|(_, writer)| &writer.value);
-        let values = content
+    pub fn starts_with_pointers(&mut self, object: ObjectId) -> bool {
+        self.content(object)
             .initial
             .iter()
-            .map(|cell| &cell.1)
-            .chain(&content.background)
-            .chain(written);
-        values.fold(Value::NONE, |all, value| all.join(value))
+            .any(|cell| !cell.1.is_number())
+    }
+
+    /// Whether `reader` can see a write through a foreign pointer to `object`, which may put
+    /// anything there.
+    fn is_clobbered(&mut self, object: ObjectId, reader: &Publisher) -> bool {
+        self.store.is_leaked(object)
+            && self
+                .content(ObjectId::OUTSIDE)
+                .writers(EVERYTHING)
+                .any(|(_, writer)| writer.is_visible_to(reader))
+    }
+
+    /// A foreign pointer stands for all leaked objects, so they need not be listed beside it.
+    pub fn simplified(&self, value: Value) -> Value {
+        if value.is_number() || !value.is_foreign() {
+            return value;
+        }
+        let targets = value
+            .targets
+            .filter(|target| !self.store.is_leaked(target.object));
+        if targets.len() == value.targets.len() {
+            value
+        } else {
+            Value {
+                targets,
+                ..Value::WILD
+            }
+        }
     }
 
     pub fn publish(&mut self, publication: &Publication, epoch: u64) {
@@ -302,12 +365,18 @@ impl Analyzer<'_> {
             targets,
             size,
             value,
-            by,
-            approved,
             limit,
+            ..
         } = publication;
         self.steps += targets.len() as u64 / 4;
         let mut reach = None;
+        if targets.reaches_outside()
+            && *size > 1
+            && (!value.is_number() || value.is_foreign())
+            && !std::mem::replace(&mut self.store.links_outside, true)
+        {
+            self.agenda.changed(&Key::Content(ObjectId::OUTSIDE));
+        }
         for &Target { object, offsets } in targets.iter() {
             let (extent, value) = match object {
                 _ if self.objects.get(object).read_only => continue,
@@ -326,11 +395,10 @@ impl Analyzer<'_> {
             } else if shared {
                 reach = reach.or(Some(Reach::Shared));
             }
-            let Some(writer) = self.content(object).add(
-                extent,
-                Writer::new(by.clone(), value, *approved, epoch),
-                *limit,
-            ) else {
+            let Some(writer) =
+                self.content(object)
+                    .add(extent, Writer::new(publication, value, epoch), *limit)
+            else {
                 continue;
             };
             let (alone, thread) = (
@@ -362,7 +430,7 @@ impl Analyzer<'_> {
             .objects()
             .for_each(|object| self.mark(object, leaks, &mut open));
         while let Some(object) = open.pop() {
-            let pointees = self.peek_content(object, false).targets;
+            let pointees = self.content(object).pointees.targets.clone();
             pointees
                 .objects()
                 .for_each(|object| self.mark(object, leaks, &mut open));

@@ -167,7 +167,7 @@ fn merge_entries(mine: &Rc<Seen>, theirs: &Rc<Seen>, unifier: &mut Unifier) -> O
     if Rc::ptr_eq(mine, theirs) && !unifier.at_loop_head() {
         return Some(mine.clone());
     }
-    if mine.scalar != theirs.scalar || !unifier.is_stable(&mine.place.address?) {
+    if mine.place.size != theirs.place.size || !unifier.is_stable(&mine.place.address?) {
         return None;
     }
     let same_pointer = mine.place.pointer == theirs.place.pointer
@@ -183,7 +183,7 @@ fn merge_entries(mine: &Rc<Seen>, theirs: &Rc<Seen>, unifier: &mut Unifier) -> O
         pointer: mine.place.pointer.filter(|_| same_pointer),
         ..mine.place.clone()
     };
-    let limit = unifier.widens().then(|| Interval::of(mine.scalar));
+    let limit = unifier.widens().then(|| Interval::of(theirs.scalar));
     let value = mine.value.merge(&theirs.value, limit, unifier);
     let merged = Seen {
         place,

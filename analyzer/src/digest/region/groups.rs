@@ -40,9 +40,9 @@ pub enum Note {
         b: Roots,
         same_index: bool,
     },
-    /// The region holds a pointer to memory that exists once, and that is not anchored.
+    /// The region holds a pointer to a variable, and that is not anchored.
     Loose(Roots),
-    /// A pointer is moved in such memory on the assumption that the way there was anchored.
+    /// A pointer is moved in a variable on the assumption that the way there was anchored.
     FollowedBack(Roots),
     /// A pointer to the object is stored without a label, so it may be in any regions.
     Lost(ObjectId),
@@ -80,7 +80,7 @@ pub(super) fn conclude(notes: &Set<Note>, base: &mut dyn Base) -> Set<Note> {
     }
     loose.extend(
         all.iter()
-            .filter(|roots| !base.pointees(roots.cell.object, true).is_empty()),
+            .filter(|roots| base.starts_with_pointers(roots.cell.object)),
     );
     // A root that is also used without an index stores pointers that nobody checked against one.
     loose.extend(
@@ -170,7 +170,7 @@ fn reachable(mut open: Vec<ObjectId>, base: &mut dyn Base) -> FxHashSet<ObjectId
     let mut reached = FxHashSet::default();
     while let Some(object) = open.pop() {
         if reached.insert(object) {
-            open.extend(base.pointees(object, false).objects());
+            open.extend(base.pointees(object).objects());
         }
     }
     reached

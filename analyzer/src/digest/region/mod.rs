@@ -1,7 +1,7 @@
 //! R: the region of the heap that each pointer leads into (Seidl and Vojdani, *Region analysis
 //! for race detection*).
 //!
-//! A root is a pointer in memory that exists only once, such as `list` or `slot[i]`, and its
+//! A root is a pointer in a variable that exists only once, such as `list` or `slot[i]`, and its
 //! region is the heap that hangs from it. A loaded pointer is labelled like the memory that it was
 //! loaded from, and a new allocation joins the region into which it is first linked. Each other
 //! store of a pointer leaves a note, which [`groups`] turns into merged regions. So every object
@@ -14,32 +14,20 @@
 //! array element whose index is its label's, and accesses through it keep that index.
 
 mod groups;
+mod labels;
 
 use groups::{Note, Roots};
+use labels::{Label, Labels};
 
-use super::held_at::{Element, HeldAt, Row};
+use super::held_at::{HeldAt, Row};
 use super::{Action, Base, Digest, Effects, Ego, Split};
-use crate::domain::{Cell, ObjectId, Place, Set, Symbol, Target, Term, Unifier, Value};
+use crate::domain::{Cell, ObjectId, Place, Set, Target, Term, Unifier, Value};
 use crate::library::LockMode;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Regions {
-    /// By the symbol that a pointer is counted from.
-    labels: Set<(Symbol, Label)>,
+    labels: Labels,
     held: HeldAt,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Label {
-    /// In a cluster of new allocations; `loose` if that may point to memory that exists once.
-    Unlinked {
-        cluster: ObjectId,
-        loose: bool,
-    },
-    Root {
-        roots: Roots,
-        index: Term,
-    },
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -50,26 +38,20 @@ pub struct Stamp {
     rows: Set<(Row, i64, LockMode)>,
 }
 
-const MOST_LABELS: usize = 24;
+fn holds_roots(object: ObjectId, ego: &Ego) -> bool {
+    ego.base.is_single(object) && !ego.base.is_heap(object)
+}
 
-/// The label of the root at `address`, in an object that exists once.
-fn root_at(address: Term, ego: &Ego) -> Option<Label> {
-    let object = address
-        .base()?
-        .object()
-        .filter(|&object| ego.base.is_single(object))?;
-    let offset = address.offset_in_object()?;
-    let (offset, stride, index) = match Element::at(&offset) {
-        Some(element) => (element.residue, element.stride, element.index),
-        None => (offset.as_constant()?, 0, Term::ZERO),
-    };
-    Some(Label::Root {
-        roots: Roots {
-            cell: Cell { object, offset },
-            stride,
-        },
-        index,
-    })
+/// Whether the object is a variable that no other thread reaches, and so no part of a region.
+fn is_local(object: ObjectId, ego: &mut Ego) -> bool {
+    !ego.base.is_heap(object) && !ego.base.is_shared(object)
+}
+
+fn leads_back(value: &Value, ego: &Ego) -> bool {
+    value
+        .targets
+        .objects()
+        .any(|object| holds_roots(object, ego))
 }
 
 /// For an access at `displacement` from an anchored pointer with the label `roots`: the roots
@@ -95,55 +77,21 @@ fn beside_anchor(roots: Roots, target: &Target, displacement: Option<i64>) -> Op
 }
 
 impl Regions {
-    fn label(&self, base: Option<Symbol>) -> Option<Label> {
-        self.labels
-            .iter()
-            .find(|entry| Some(entry.0) == base)
-            .map(|entry| entry.1)
-    }
-
-    /// The label of the pointer that `term` is counted from, and the distance from that.
-    fn label_of(&self, term: Option<Term>) -> Option<(Label, Option<i64>)> {
-        let base = term?.base()?;
-        Some((self.label(Some(base))?, term?.without(base).as_constant()))
-    }
-
-    fn labelled(&self, base: Symbol, label: Label) -> Self {
-        let labels = self.labels.with((base, label));
-        let oldest = (labels.len() > MOST_LABELS).then(|| labels[0]);
-        Self {
-            labels: labels.filter(|&entry| Some(entry) != oldest),
-            held: self.held.clone(),
-        }
-    }
-
-    fn relabelled(&self, cluster: ObjectId, new: Label) -> Self {
-        let change = |&(base, label): &(Symbol, Label)| match label {
-            Label::Unlinked { cluster: found, .. } if found == cluster => (base, new),
-            _ => (base, label),
-        };
-        Self {
-            labels: self.labels.iter().map(change).collect(),
-            held: self.held.clone(),
-        }
-    }
-
     /// The label of the memory at `place`, where a pointer is loaded or stored.
     fn label_at(&self, place: &Place, ego: &mut Ego) -> Option<Label> {
-        if place.single {
-            let label = root_at(place.address?, ego)?;
+        if place.single && holds_roots(place.targets.first()?.object, ego) {
+            let label = Label::of_root(place.address?)?;
             if let Label::Root { roots, .. } = label {
                 ego.note::<Self>(Note::Used(roots));
             }
             return Some(label);
         }
-        let (label, displacement) = self.label_of(place.pointer)?;
+        let (label, displacement) = self.labels.of(place.pointer)?;
         for target in place.targets.iter() {
-            if !ego.base.is_single(target.object) {
-                ego.base.is_heap(target.object).then_some(())?;
+            if ego.base.is_heap(target.object) {
                 continue;
             }
-            let Label::Root { roots, .. } = label else {
+            let (Label::Root { roots, .. }, true) = (label, holds_roots(target.object, ego)) else {
                 return None;
             };
             let (other, shift) =
@@ -158,55 +106,69 @@ impl Regions {
         Some(label)
     }
 
-    fn load(&self, place: &Place, value: &Value, ego: &mut Ego) -> Option<Self> {
+    fn load(&self, place: &Place, value: &Value, ego: &mut Ego) -> Option<Labels> {
         let base = value.term?.base().filter(|base| base.object().is_none())?;
-        let is_new = self.label(Some(base)).is_none() && !value.targets.is_mangled();
+        let is_new = self.labels.of(value.term).is_none() && !value.targets.is_mangled();
         // The label is that of the value, so the symbol must be the value where it can be a root.
-        let is_exact = value.term == Some(base.into()) || !points_to_single(value, ego);
+        let leads_back = leads_back(value, ego);
+        let is_exact = value.term == Some(base.into()) || !leads_back;
         if !is_new || !is_exact || place.targets.objects().any(|object| is_local(object, ego)) {
             return None;
         }
-        Some(self.labelled(base, self.label_at(place, ego)?))
+        Some(
+            self.labels
+                .with(base, self.label_at(place, ego)?, leads_back),
+        )
     }
 
-    fn store(&self, place: &Place, value: &Value, ego: &mut Ego) -> Option<Self> {
+    /// Whether `value`, if it points back to roots, points to those with the index of `holder`.
+    fn is_anchored(&self, value: &Value, holder: Label, ego: &Ego) -> bool {
+        match (holder, value.term.and_then(Label::of_root)) {
+            _ if !leads_back(value, ego) => true,
+            (
+                Label::Root { roots, index },
+                Some(Label::Root {
+                    roots: own,
+                    index: at,
+                }),
+            ) => own.stride == roots.stride && at == index,
+            _ => matches!(
+                self.labels.of(value.term),
+                Some((Label::Root { .. }, Some(0)))
+            ),
+        }
+    }
+
+    /// `None` if the region of the holder or of the stored pointer is not known.
+    fn store(&self, place: &Place, value: &Value, ego: &mut Ego) -> Option<Labels> {
         if place.targets.objects().all(|object| is_local(object, ego)) {
-            return Some(self.clone());
+            return Some(self.labels.clone());
         }
         value.term.filter(|_| !value.targets.is_mangled())?;
         let holder = self.label_at(place, ego)?;
-        let stored = self.label_of(value.term);
-        let anchored = match (holder, stored) {
-            _ if !points_to_single(value, ego) => true,
-            (Label::Root { roots, index }, _)
-                if let Some(Label::Root {
-                    roots: own,
-                    index: at,
-                }) = root_at(value.term?, ego) =>
-            {
-                own.stride == roots.stride && at == index
-            }
-            (_, Some((Label::Root { .. }, Some(0)))) => true,
-            _ => false,
-        };
-        let is_loose =
-            |label: Label| !anchored || matches!(label, Label::Unlinked { loose: true, .. });
-        let only_roots = value
+        let no_heap = !value
             .targets
             .objects()
-            .all(|object| ego.base.is_single(object));
-        let stored = stored
+            .any(|object| ego.base.is_heap(object));
+        let stored = self
+            .labels
+            .of(value.term)
             .map(|found| found.0)
-            .or(only_roots.then_some(holder))?;
-        let loose = is_loose(holder) || is_loose(stored);
-        let (roots, next) = match (holder, stored) {
+            .or(no_heap.then_some(holder))?;
+        let is_loose = |label: Label| matches!(label, Label::Unlinked { loose: true, .. });
+        let loose = !self.is_anchored(value, holder, ego) || is_loose(holder) || is_loose(stored);
+        let (roots, labels) = match (holder, stored) {
             (Label::Unlinked { cluster, .. }, Label::Unlinked { cluster: other, .. }) => {
                 let merged = Label::Unlinked { cluster, loose };
-                return Some(self.relabelled(other, merged).relabelled(cluster, merged));
+                return Some(
+                    self.labels
+                        .relabelled(other, merged)
+                        .relabelled(cluster, merged),
+                );
             }
             (Label::Unlinked { cluster, .. }, root @ Label::Root { roots, .. })
             | (root @ Label::Root { roots, .. }, Label::Unlinked { cluster, .. }) => {
-                (roots, self.relabelled(cluster, root))
+                (roots, self.labels.relabelled(cluster, root))
             }
             (
                 Label::Root { roots: a, index },
@@ -215,15 +177,18 @@ impl Regions {
                     index: other,
                 },
             ) => {
-                let same_index = index == other && a.stride == b.stride;
-                ego.note::<Self>(Note::Linked { a, b, same_index });
-                (a, self.clone())
+                ego.note::<Self>(Note::Linked {
+                    a,
+                    b,
+                    same_index: index == other && a.stride == b.stride && (a.stride != 0 || a == b),
+                });
+                (a, self.labels.clone())
             }
         };
         if loose {
             ego.note::<Self>(Note::Loose(roots));
         }
-        Some(next)
+        Some(labels)
     }
 
     fn rows(&self, index: &Term, stride: i64) -> Set<(Row, i64, LockMode)> {
@@ -235,7 +200,11 @@ impl Regions {
     }
 
     fn stamp_for(&self, place: &Place, ego: &mut Ego) -> Option<Stamp> {
+        let (Label::Root { roots, index }, displacement) = self.labels.of(place.pointer)? else {
+            return None;
+        };
         let notes = ego.notes::<Self>();
+        let group = groups::find(&notes, roots)?;
         if place
             .targets
             .objects()
@@ -243,16 +212,11 @@ impl Regions {
         {
             return None;
         }
-        let (Label::Root { roots, index }, displacement) = self.label_of(place.pointer)? else {
-            return None;
-        };
-        let group = groups::find(&notes, roots)?;
-        if !ego.base.is_single(place.targets.first()?.object) {
-            place
-                .targets
-                .objects()
-                .all(|object| ego.base.is_heap(object))
-                .then_some(())?;
+        if place
+            .targets
+            .objects()
+            .all(|object| ego.base.is_heap(object))
+        {
             let rows = if group.collapsed {
                 Set::new()
             } else {
@@ -263,7 +227,11 @@ impl Regions {
                 rows,
             });
         }
-        let (at, shift) = beside_anchor(roots, &place.targets.only()?, displacement)?;
+        let target = place
+            .targets
+            .only()
+            .filter(|target| holds_roots(target.object, ego))?;
+        let (at, shift) = beside_anchor(roots, &target, displacement)?;
         let fits = place.size <= (at.stride - at.cell.offset) as u64;
         let index = index
             .shifted(shift)
@@ -275,18 +243,6 @@ impl Regions {
     }
 }
 
-/// Whether the object is a variable that no other thread reaches, and so no part of a region.
-fn is_local(object: ObjectId, ego: &mut Ego) -> bool {
-    !ego.base.is_heap(object) && !ego.base.is_shared(object)
-}
-
-fn points_to_single(value: &Value, ego: &Ego) -> bool {
-    value
-        .targets
-        .objects()
-        .any(|object| ego.base.is_single(object))
-}
-
 impl Digest for Regions {
     const NAME: &'static str = "R";
 
@@ -294,42 +250,41 @@ impl Digest for Regions {
     type Note = Note;
 
     fn step(&self, action: &Action, ego: &mut Ego) -> Self {
-        let next = match *action {
-            Action::Lock { .. } | Action::Unlock { .. } => Some(Self {
-                labels: self.labels.clone(),
-                held: self.held.step(action, ego),
-            }),
+        let labels = match *action {
             Action::Allocate { pointer } => {
-                let cluster = pointer
-                    .targets
-                    .objects()
-                    .find(|&object| !ego.base.is_single(object));
-                let start = pointer.term.and_then(|term| term.base()).zip(cluster);
+                let start = pointer
+                    .term
+                    .and_then(|term| term.base())
+                    .zip(pointer.targets.objects().next());
                 start.map(|(base, cluster)| {
-                    self.labelled(
+                    self.labels.with(
                         base,
                         Label::Unlinked {
                             cluster,
                             loose: false,
                         },
+                        false,
                     )
                 })
             }
             Action::Load { place, value, .. } if !value.is_number() => self.load(place, value, ego),
             Action::Write(write) if !write.value.is_number() => {
-                let next = self.store(write.place, write.value, ego);
-                if next.is_none() {
+                let labels = self.store(write.place, write.value, ego);
+                if labels.is_none() {
                     write
                         .value
                         .targets
                         .objects()
                         .for_each(|object| ego.note::<Self>(Note::Lost(object)));
                 }
-                next
+                labels
             }
             _ => None,
         };
-        next.unwrap_or_else(|| self.clone())
+        Self {
+            labels: labels.unwrap_or_else(|| self.labels.clone()),
+            held: self.held.step(action, ego),
+        }
     }
 
     fn split(&self, other: &Self) -> Split {
@@ -337,42 +292,9 @@ impl Digest for Regions {
     }
 
     fn join(&self, other: &Self, unifier: &mut Unifier) -> Self {
-        let held = self.held.join(&other.held, unifier);
-        if self.labels.is_empty() && other.labels.is_empty() {
-            return Self {
-                labels: Set::new(),
-                held,
-            };
-        }
-        let origins = unifier.origins(self.labels.iter().map(|entry| entry.0));
-        let labels = origins.into_iter().filter_map(|origin| {
-            let label = match (origin.left, origin.right) {
-                (left, None) => self.label(left)?,
-                (None, right) => other.label(right).filter(|label| match label {
-                    Label::Root { index, .. } => unifier.is_stable(index),
-                    Label::Unlinked { .. } => true,
-                })?,
-                (left, right) => match (self.label(left)?, other.label(right)?) {
-                    (
-                        Label::Root { roots, index },
-                        Label::Root {
-                            roots: same,
-                            index: other,
-                        },
-                    ) if roots == same => Label::Root {
-                        roots,
-                        index: unifier.relate(&index, &other)?,
-                    },
-                    (a @ Label::Unlinked { .. }, b) if a == b => a,
-                    _ => return None,
-                },
-            };
-            (origin.keeps_distance || matches!(label, Label::Unlinked { .. }))
-                .then_some((origin.merged, label))
-        });
         Self {
-            labels: labels.collect(),
-            held,
+            labels: self.labels.join(&other.labels, unifier),
+            held: self.held.join(&other.held, unifier),
         }
     }
 

@@ -122,7 +122,10 @@ impl Cpu<'_> {
             Builtin::ErrnoLocation => self.errno().map(Value::from),
             Builtin::SetJump => self.set_jump(args),
             Builtin::LongJump => self.long_jump(args),
-            Builtin::ThreadCancel | Builtin::Unsupported => args.refuse(),
+            Builtin::ThreadCancel
+            | Builtin::CleanupScope
+            | Builtin::CleanupDone
+            | Builtin::Unsupported => args.refuse(),
         }
     }
 

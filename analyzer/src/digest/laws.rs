@@ -1,1 +1,0 @@
-pub fn check<D: super::product::Registered>() {}
