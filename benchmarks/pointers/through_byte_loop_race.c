@@ -1,4 +1,5 @@
 // The pointer is copied one byte at a time.
+// Unconfirmed: the explorer loses a pointer whose bits are taken apart.
 #include <pthread.h>
 
 int g;

@@ -1,4 +1,5 @@
 // The pointer carries a tag in its low bit.
+// Unconfirmed: the explorer loses a pointer whose bits are taken apart.
 #include <pthread.h>
 #include <stdint.h>
 

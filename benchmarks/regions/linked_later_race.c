@@ -10,13 +10,6 @@ struct node *left, *right;
 pthread_mutex_t left_m = PTHREAD_MUTEX_INITIALIZER;
 pthread_mutex_t right_m = PTHREAD_MUTEX_INITIALIZER;
 
-void push(struct node **list) {
-  struct node *n = malloc(sizeof *n);
-  n->value = 0;
-  n->next = *list;
-  *list = n;
-}
-
 void bump(struct node *n) {
   for (; n; n = n->next)
     n->value++; // RACE
@@ -46,9 +39,15 @@ void *linker(void *arg) {
 }
 
 int main(void) {
-  for (int i = 0; i < 2; i++) {
-    push(&left);
-    push(&right);
+  for (int i = 0; i < 4; i++) {
+    struct node *n = calloc(1, sizeof *n);
+    if (i % 2) {
+      n->next = left;
+      left = n;
+    } else {
+      n->next = right;
+      right = n;
+    }
   }
   pthread_t t1, t2, t3;
   pthread_create(&t1, NULL, first, NULL);

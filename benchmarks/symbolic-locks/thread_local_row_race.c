@@ -1,0 +1,25 @@
+// Each thread has its own thread-local row of mutexes.
+#include <pthread.h>
+
+extern _Bool __VERIFIER_nondet_bool(void);
+
+int a[2];
+__thread pthread_mutex_t m[2];
+
+void *worker(void *arg) {
+  for (int k = 0; k < 2; k++)
+    pthread_mutex_init(&m[k], NULL);
+  int i = __VERIFIER_nondet_bool();
+  pthread_mutex_lock(&m[i]);
+  a[i]++; // RACE
+  pthread_mutex_unlock(&m[i]);
+  return NULL;
+}
+
+int main(void) {
+  for (int i = 0; i < 2; i++) {
+    pthread_t t;
+    pthread_create(&t, NULL, worker, NULL);
+  }
+  return 0;
+}
