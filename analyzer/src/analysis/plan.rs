@@ -57,7 +57,7 @@ pub const LEVELS: [Level; 3] = [
     },
 ];
 
-const STEPS_PER_INSTRUCTION: u64 = 20;
+const STEPS_PER_INSTRUCTION: u64 = 40;
 
 /// What is known of the functions before any is analysed.
 pub struct Calls<'p> {

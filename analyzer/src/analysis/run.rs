@@ -219,6 +219,7 @@ impl<'r, 'p> Run<'r, 'p> {
         };
         let mut go = |target: BlockId, mut state: State| {
             state.keep_registers(|reg| frame.shape.is_live(target, reg));
+            state.limit_registers();
             out.push((Some(target.index()), Paths::from_buf([state])));
         };
         match terminator {

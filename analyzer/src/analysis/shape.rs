@@ -5,6 +5,8 @@ use crate::ir::{BlockId, Body, Expr, InstrKind, Reg};
 pub struct Shape {
     /// By block, sorted: the registers that may be read before they are set.
     live: Vec<Vec<Reg>>,
+    /// Sorted: the registers that count as live everywhere.
+    long_lived: Vec<Reg>,
     roles: Vec<Role>,
 }
 
@@ -36,14 +38,17 @@ impl Shape {
                 .results()
                 .for_each(|reg| roles[reg.index()] = role.max(roles[reg.index()]));
         }
+        let (live, long_lived) = liveness(body);
         Self {
-            live: liveness(body),
+            live,
+            long_lived,
             roles,
         }
     }
 
     pub fn is_live(&self, block: BlockId, reg: Reg) -> bool {
         self.live[block.index()].binary_search(&reg).is_ok()
+            || self.long_lived.binary_search(&reg).is_ok()
     }
 
     /// The register for a function's result, which no body has, is a flag.
@@ -58,8 +63,12 @@ fn reads(expr: &Expr, reg: Reg) -> bool {
     found
 }
 
-/// Walks back from each use of each register, so the time is that of writing the result.
-fn liveness(body: &Body) -> Vec<Vec<Reg>> {
+/// A register that is live in more blocks than this is not followed further.
+const LONGEST_LIFE: usize = 200;
+
+/// Walks back from each use of each register. Returns those that are live by block, and those
+/// that live too long.
+fn liveness(body: &Body) -> (Vec<Vec<Reg>>, Vec<Reg>) {
     let (mut uses, mut sets) = (Vec::new(), Vec::new());
     let mut predecessors = vec![Vec::new(); body.blocks.len()];
     let mut last_set_in = vec![usize::MAX; body.registers.len()];
@@ -91,12 +100,14 @@ fn liveness(body: &Body) -> Vec<Vec<Reg>> {
     }
     uses.sort_unstable();
     sets.sort_unstable();
-    let (mut live, mut open) = (vec![Vec::new(); body.blocks.len()], Vec::new());
-    for (reg, block) in uses {
-        open.push(block);
-        while let Some(block) = open.pop() {
+    let (mut live, mut long_lived) = (vec![Vec::new(); body.blocks.len()], Vec::new());
+    for uses in uses.chunk_by(|a, b| a.0 == b.0) {
+        let (reg, mut life) = (uses[0].0, 0);
+        let mut open: Vec<usize> = uses.iter().map(|used| used.1).collect();
+        while let Some(block) = open.pop().filter(|_| life <= LONGEST_LIFE) {
             if live[block].last() != Some(&reg) {
                 live[block].push(reg);
+                life += 1;
                 open.extend(
                     predecessors[block]
                         .iter()
@@ -104,6 +115,7 @@ fn liveness(body: &Body) -> Vec<Vec<Reg>> {
                 );
             }
         }
+        long_lived.extend((life > LONGEST_LIFE).then_some(reg));
     }
-    live
+    (live, long_lived)
 }

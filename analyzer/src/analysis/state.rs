@@ -22,11 +22,13 @@ pub struct State {
     pub publisher: Rc<Publisher>,
 }
 
-/// Sorted. A register that is absent has not been set.
+/// Sorted. A register that is absent holds any number.
 type Registers = Vec<(Reg, Value)>;
 
 /// Holds the result of a function while it returns.
 pub const RESULT: Reg = Reg(u32::MAX);
+
+const MOST_REGISTERS: usize = 48;
 
 /// A test refines the values of so many frames, which is enough for `assume(x)` in a wrapper.
 const REFINED_FRAMES: usize = 3;
@@ -95,6 +97,22 @@ impl State {
                         .collect(),
                 )
             }
+        }
+    }
+
+    /// Forgets the numbers in the earliest registers if there are too many.
+    pub fn limit_registers(&mut self) {
+        let is_plain = |entry: &&(Reg, Value)| entry.1.is_number() && !entry.1.wild;
+        let excess = self.registers().len().saturating_sub(MOST_REGISTERS);
+        let dropped: Vec<Reg> = self
+            .registers()
+            .iter()
+            .filter(is_plain)
+            .take(excess)
+            .map(|entry| entry.0)
+            .collect();
+        if !dropped.is_empty() {
+            self.keep_registers(|reg| dropped.binary_search(&reg).is_err());
         }
     }
 

@@ -60,7 +60,7 @@ pub struct Life {
 /// A summarised function has many callers, so its entry may change this often in one round.
 const CHANGES_PER_ROUND: u32 = 4;
 
-/// A new unit will be evaluated many times. Counting that ahead ends a hopeless level sooner.
+/// A new summary will be evaluated many times. Counting that ahead ends a hopeless level sooner.
 const STEPS_PER_UNIT: u64 = 500;
 
 fn join_digests(mine: &Rc<Product>, theirs: &Product, round: u32) -> Rc<Product> {
@@ -210,7 +210,7 @@ impl Analyzer<'_> {
             effects,
             entry_changes: 0,
         });
-        self.steps += STEPS_PER_UNIT;
+        self.steps += if starts_thread { 0 } else { STEPS_PER_UNIT };
         self.agenda.add()
     }
 

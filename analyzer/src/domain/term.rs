@@ -187,26 +187,29 @@ impl Term {
             return Some(sum);
         }
         sum.parts = Self::ZERO.parts;
-        let (mut mine, mut theirs) = (self.parts().peekable(), other.parts().peekable());
-        let mut slots = sum.parts.iter_mut();
-        while let Some(symbol) = [mine.peek(), theirs.peek()]
-            .iter()
-            .flatten()
-            .map(|p| p.0)
-            .min()
-        {
-            let left = mine
-                .next_if(|part| part.0 == symbol)
-                .map_or(0, |part| part.1);
-            let right = theirs
-                .next_if(|part| part.0 == symbol)
-                .map_or(0, |part| part.1);
-            let total = left.checked_add(right.checked_mul(factor)?)?;
+        let (mut mine, mut theirs, mut filled) = (0, 0, 0);
+        loop {
+            let (symbol, left, right) = match (self.part(mine), other.part(theirs)) {
+                (None, None) => return Some(sum),
+                (Some(a), Some(b)) if a.0 == b.0 => (a.0, a.1, b.1),
+                (Some(a), Some(b)) if b.0 < a.0 => (b.0, 0, b.1),
+                (Some(a), _) => (a.0, a.1, 0),
+                (None, Some(b)) => (b.0, 0, b.1),
+            };
+            (mine, theirs) = (
+                mine + usize::from(left != 0),
+                theirs + usize::from(right != 0),
+            );
+            let total = i64::from(left).checked_add(i64::from(right).checked_mul(factor)?)?;
             if total != 0 {
-                *slots.next()? = (symbol, total.try_into().ok()?);
+                *sum.parts.get_mut(filled)? = (symbol, total.try_into().ok()?);
+                filled += 1;
             }
         }
-        Some(sum)
+    }
+
+    fn part(&self, index: usize) -> Option<(Symbol, i32)> {
+        self.parts.get(index).copied().filter(|part| part.1 != 0)
     }
 
     /// The quotient, if every part divides evenly.
