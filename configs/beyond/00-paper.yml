@@ -1,0 +1,3 @@
+name: the paper's seven
+digests: [L, TF, TID, J, FR, SL, R]
+explore: off

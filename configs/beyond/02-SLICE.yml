@@ -1,0 +1,3 @@
+name: and SLICE
+digests: [L, TF, TID, J, FR, SL, R, POOL, SLICE]
+explore: off

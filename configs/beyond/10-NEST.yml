@@ -1,0 +1,3 @@
+name: and NEST
+digests: [L, TF, TID, J, FR, SL, R, POOL, SLICE, TICKET, ONCE, BARRIER, SEM, TAS, FLAG, COUNT, NEST]
+explore: off
