@@ -13,8 +13,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
 
-use crate::pipeline::Job;
-use crate::report::{TextStyle, Verdict};
+use crate::pipeline::{Job, catching};
+use crate::report::{Report, TextStyle, Verdict};
 use args::{Args, Format};
 use outputs::Outputs;
 
@@ -62,6 +62,14 @@ fn check(args: &Args) -> Result<u8, Box<dyn Error>> {
         .run()
     });
     let report = ManuallyDrop::new(report?);
+    let presented = catching("the report", || present(&report, args, &outputs));
+    presented.unwrap_or_else(|fault| {
+        let report = Report::of_fault(fault, &request.options, request.data_model);
+        present(&report, args, &outputs)
+    })
+}
+
+fn present(report: &Report, args: &Args, outputs: &Outputs) -> Result<u8, Box<dyn Error>> {
     let text = match args.format {
         Format::Text => report.to_text(TextStyle {
             colour: terminal::wants_colour(),
@@ -71,7 +79,7 @@ fn check(args: &Args) -> Result<u8, Box<dyn Error>> {
         Format::Sarif => report.to_sarif(),
     };
     // Whoever sees the verdict finds the files, and a file that fails does not cost the report.
-    let written = outputs.write(&report);
+    let written = outputs.write(report);
     terminal::print(text.as_bytes())?;
     written?;
     Ok(match report.verdict() {

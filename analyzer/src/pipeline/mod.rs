@@ -6,6 +6,7 @@ mod request;
 use std::path::{Path, PathBuf};
 use std::{io, mem};
 
+pub use guard::catching;
 pub use request::Request;
 
 use crate::explore::{self, Outcome, Schedule};
@@ -79,7 +80,7 @@ impl Job<'_> {
             ..
         } = self.request;
         let guarded = || {
-            guard::catching("the analysis", || self.stages())
+            catching("the analysis", || self.stages())
                 .unwrap_or_else(|fault| Ok(Report::of_fault(fault, options, *data_model)))
         };
         guard::on_deep_stack(guarded).map_err(Error::Thread)?
@@ -125,7 +126,7 @@ impl Job<'_> {
             ..explore::Settings::default()
         };
         // Caught here, a fault of the explorer does not cost the user the alarms.
-        Some(guard::catching("the explorer", || {
+        Some(catching("the explorer", || {
             explore::search(program, &settings)
         }))
     }

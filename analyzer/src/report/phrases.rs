@@ -77,7 +77,7 @@ impl Memory {
     pub fn object(&self) -> String {
         let name = &self.name;
         match self.kind {
-            Some(MemoryKind::Unknown) => "memory that comes from unknown code".to_owned(),
+            Some(MemoryKind::Unknown) => "an object from unknown code".to_owned(),
             _ if is_description(name) => name.clone(),
             Some(MemoryKind::Global) => format!("the global `{name}`"),
             Some(MemoryKind::ThreadLocal) => format!("the thread-local `{name}`"),

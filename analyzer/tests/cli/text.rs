@@ -198,6 +198,21 @@ fn functions_without_a_body_are_listed() {
 }
 
 #[test]
+fn a_long_list_of_assumptions_is_wrapped() {
+    let names = || (0..50).map(|index| format!("outside_{index}"));
+    let calls: String = names()
+        .map(|name| format!("void {name}(void); {name}();"))
+        .collect();
+    let sandbox = Sandbox::with(&format!("int main(void) {{ {calls} }}"));
+    let out = sandbox.run("main.c").proves().out;
+    assert!(
+        names().all(|name| out.contains(&format!("`{name}`"))),
+        "{out}"
+    );
+    assert!(out.lines().all(|line| line.len() <= 100), "{out}");
+}
+
+#[test]
 fn the_same_input_gives_the_same_bytes() {
     let sandbox = Sandbox::with(&many_races(30));
     for flags in ["--explain", "--format json", "--format sarif"] {

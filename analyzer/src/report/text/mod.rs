@@ -9,6 +9,10 @@ use super::model::Report;
 use super::phrases::count;
 use super::printable;
 
+/// One long cell of a table does not push the other rows apart by more than this.
+const MAX_PADDING: usize = 40;
+const WRAP_WIDTH: usize = 96;
+
 #[derive(Clone, Copy, Debug)]
 pub struct TextStyle {
     pub colour: bool,
@@ -86,14 +90,27 @@ fn section(heading: String, lines: Vec<String>) -> String {
 
 /// The verdict has no colour, so that it is found in any log.
 fn ending(report: &Report) -> String {
-    let verdict = format!("verdict: {}", report.verdict());
-    let lines = report
+    let assumption = report
         .assumption()
-        .into_iter()
-        .chain([report.summary(), verdict]);
-    lines
-        .map(|line| format!("{}\n", printable(&line)))
-        .collect()
+        .map(|text| wrap(&printable(&text)) + "\n");
+    let (summary, verdict) = (report.summary(), report.verdict());
+    format!(
+        "{}{}\nverdict: {verdict}\n",
+        assumption.unwrap_or_default(),
+        printable(&summary)
+    )
+}
+
+/// Breaks a long sentence between words, and indents the further lines.
+fn wrap(sentence: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in sentence.split(' ') {
+        match lines.last_mut() {
+            Some(line) if line.len() + word.len() < WRAP_WIDTH => line.extend([" ", word]),
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines.join("\n  ")
 }
 
 /// Pads the cells of each row to columns.
@@ -111,6 +128,3 @@ fn table<const N: usize>(rows: Vec<[String; N]>) -> Vec<String> {
     };
     rows.iter().map(pad).collect()
 }
-
-/// One long cell does not push the other rows apart by more than this.
-const MAX_PADDING: usize = 40;
