@@ -11,7 +11,7 @@ use super::{Outcome, Settings};
 
 const FIRST_TURN: u64 = 1 << 15;
 /// While a proof is in reach, it gets so many steps for each one of sampling.
-const PROOF_SHARE: u64 = 4;
+const PROOF_SHARE: u64 = 6;
 /// Sampling stops when it has got nowhere new with this part of the budget.
 const PATIENCE: u64 = 4;
 /// The same, if no run has got as far as two threads that share memory.
@@ -23,7 +23,7 @@ pub(super) fn search(machine: &Machine, settings: &Settings) -> Outcome {
     let mut sampler = Sampler::new(machine, &settings.alarms);
     // It goes on until it has a reason why there is no proof.
     let mut exhauster = Ok(Exhauster::new(machine));
-    let mut exhausted = 0;
+    let (mut exhausted, mut abandoned) = (0, 0);
     let mut turn = FIRST_TURN;
     loop {
         let until = turn.min(budget.saturating_sub(exhausted));
@@ -41,9 +41,14 @@ pub(super) fn search(machine: &Machine, settings: &Settings) -> Outcome {
                 turn.saturating_mul(share)
                     .min(budget.saturating_sub(sampler.spent())),
             );
-            exhausted = proof.spent();
+            exhausted = abandoned + proof.spent();
             match halt {
                 Halt::Paused => {}
+                Halt::Crowded if settings.prove => {
+                    abandoned = exhausted;
+                    *proof = Exhauster::with_crowds(machine);
+                }
+                Halt::Crowded => exhauster = Err("the explorer found no race".to_owned()),
                 Halt::Closed => return closed(proof.states(), settings.prove),
                 Halt::Race(script) => match script.and_then(|script| confirm(machine, &script)) {
                     Some(execution) => return Outcome::Race(execution),

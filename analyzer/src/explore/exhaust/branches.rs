@@ -6,8 +6,9 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use super::footprint::Footprint;
 use super::trail::Entry;
-use crate::explore::machine::{Event, Fault, Site, Touch, Value, World};
+use crate::explore::machine::{Event, Fault, Frame, Site, Touch, Value, Wait, World};
 use crate::explore::script::Answer;
 use crate::explore::symbolic::{Domain, Node, Term, Terms, Var};
 use crate::ir::{CompareOp, Point, Scalar};
@@ -17,7 +18,7 @@ const MOST_VALUES: i128 = 256;
 /// One that could also be taken as unknown is tried with at most so many.
 const FEW_VALUES: u128 = 16;
 /// A thread is interrupted after so many choices, so that equal states can merge.
-const MOST_CHOICES: usize = 3;
+const MOST_CHOICES: usize = 5;
 
 /// The values that the inputs of a state may have.
 #[derive(Clone, Debug, Default)]
@@ -47,7 +48,7 @@ impl Inputs {
         self.domains.len()
     }
 
-    fn hull(&self, var: Var) -> (i128, i128) {
+    pub fn hull(&self, var: Var) -> (i128, i128) {
         self.domain(var)
             .map_or((i64::MIN.into(), u64::MAX.into()), Domain::hull)
     }
@@ -55,15 +56,20 @@ impl Inputs {
 
 #[derive(Default)]
 pub(super) struct Branches {
+    /// Whether equivalent schedules are left out.
+    pub reduces: bool,
+    /// Whether like threads stand for any number of them.
+    pub has_crowds: bool,
     pub terms: Terms,
     pub inputs: Inputs,
     /// What this run of the step has chosen and been told.
     pub entries: Vec<Entry>,
-    /// Its accesses to shared memory.
-    pub touches: Vec<Touch>,
+    pub footprint: Footprint,
     /// For each choice, the option to take and how many there are.
     choices: Vec<(usize, usize)>,
     made: usize,
+    /// The guards of this run that did not divide their input's values cleanly, with their sides.
+    blurred: Vec<(Var, Term, bool)>,
     /// The first reason why there can be no proof.
     pub obstacle: Option<(Fault, Point)>,
     /// If races are collected instead of stopped at, their places.
@@ -71,12 +77,20 @@ pub(super) struct Branches {
 }
 
 impl Branches {
+    pub fn new() -> Self {
+        Self {
+            reduces: true,
+            ..Self::default()
+        }
+    }
+
     /// Prepares for a run of the step with the current combination of choices.
     pub fn begin(&mut self, inputs: Inputs) {
         self.inputs = inputs;
         self.entries.clear();
-        self.touches.clear();
+        self.footprint.begin();
         self.made = 0;
+        self.blurred.clear();
     }
 
     /// Moves on to the next combination, if there is one.
@@ -101,6 +115,19 @@ impl Branches {
         }
         self.made += 1;
         self.choices[self.made - 1].0
+    }
+
+    /// Earlier guards may divide a smaller domain better, as `x % 2 == 0` does.
+    fn narrow(&mut self, var: Var, mut domain: Domain) {
+        for &(_, guard, side) in self.blurred.iter().filter(|guard| guard.0 == var) {
+            let [fails, holds] = self.terms.split(guard, &domain);
+            let part = if side { holds } else { fails };
+            // A path that has become impossible is followed all the same, which does no harm.
+            if !part.is_empty() {
+                domain = part;
+            }
+        }
+        self.inputs.set(var, domain);
     }
 
     fn range(&self, term: Term) -> (i128, i128) {
@@ -154,8 +181,12 @@ impl World for Branches {
                 if fails.is_empty() || holds.is_empty() {
                     return fails.is_empty();
                 }
+                let is_blurred = fails.count() + holds.count() > domain.count();
                 let side = self.choose(2) == 0;
-                self.inputs.set(var, if side { holds } else { fails });
+                self.narrow(var, if side { holds } else { fails });
+                if is_blurred {
+                    self.blurred.push((var, term, side));
+                }
                 side
             }
             None => self.choose(2) == 0,
@@ -213,6 +244,18 @@ impl World for Branches {
             .get_or_insert((Fault::Unmodelled(what), site.point));
     }
 
+    fn is_eager(&self, wait: Wait) -> bool {
+        self.reduces && !(self.has_crowds && wait == Wait::Create)
+    }
+
+    fn needs_handles(&self) -> bool {
+        !self.has_crowds
+    }
+
+    fn counts_as_plain(&mut self, frames: &[Frame]) -> bool {
+        self.footprint.counts_as_plain(frames)
+    }
+
     fn interrupts(&self, backwards: bool) -> bool {
         self.made >= if backwards { 1 } else { MOST_CHOICES }
     }
@@ -227,7 +270,7 @@ impl World for Branches {
 
     fn observe(&mut self, _: Site, event: Event) {
         if let Event::Access(touch) = event {
-            self.touches.push(touch);
+            self.footprint.add(touch);
         }
     }
 }

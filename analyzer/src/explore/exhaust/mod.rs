@@ -6,8 +6,12 @@
 //! region that ends first: so only whole regions are taken. If two do conflict, the threads take
 //! single steps from that state instead, which loses nothing. The interpreter itself reports a
 //! race when two accesses are enabled together.
+//!
+//! A step that only lets others go on, such as an unlock, is taken at once: whatever they could do
+//! before it they can do after it, since a try-lock may fail in any case.
 
 mod branches;
+mod crowds;
 mod fingerprint;
 mod footprint;
 mod hash;
@@ -18,16 +22,18 @@ use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::machine::{Fault, Machine, Pace, Run, State, Status, Stop, ThreadId, Touch};
+use super::machine::{Fault, Machine, Pace, Run, State, Status, Stop, ThreadId};
 use super::script::Script;
 use crate::ir::Point;
 use branches::{Branches, Inputs};
+use crowds::Crowds;
 use fingerprint::Fingerprinter;
-use footprint::Footprints;
+use footprint::{Footprint, Regions};
 use trail::Trail;
 
 /// Programs with more threads alive have too many states, and mostly create them without end.
 const MOST_THREADS: usize = 24;
+const MOST_IN_CROWDS: usize = 256;
 /// An estimate of the bytes that the states in the queue may take.
 const MOST_QUEUED_BYTES: u64 = 700 << 20;
 const MOST_STATES: usize = 7_000_000;
@@ -52,6 +58,8 @@ pub(super) enum Halt {
     Paused,
     /// It has met a race, and has the script for it unless it found no inputs.
     Race(Option<Script>),
+    /// It has too many threads to tell apart.
+    Crowded,
     /// A step could not be covered.
     Obstacle(Fault, Point),
     /// It has reached a limit, which is a noun phrase.
@@ -61,12 +69,12 @@ pub(super) enum Halt {
 pub(super) struct Exhauster<'a> {
     machine: &'a Machine<'a>,
     world: Branches,
-    fingerprinter: Fingerprinter,
+    fingerprinter: Fingerprinter<'a>,
+    crowds: Crowds,
     seen: FxHashSet<u128>,
     /// With the bytes that each is estimated to take.
     queue: VecDeque<(Node, u64)>,
     queued_bytes: u64,
-    reduces: bool,
     spent: u64,
     /// The steps after which the state being expanded is put back.
     deadline: u64,
@@ -81,20 +89,28 @@ impl<'a> Exhauster<'a> {
         };
         Self {
             machine,
-            world: Branches::default(),
-            fingerprinter: Fingerprinter::default(),
+            world: Branches::new(),
+            fingerprinter: Fingerprinter::new(machine.program),
+            crowds: Crowds::default(),
             seen: FxHashSet::default(),
             queue: VecDeque::from([(start, 0)]),
             queued_bytes: 0,
-            reduces: true,
+
             spent: 0,
             deadline: 0,
         }
     }
 
+    /// One that covers any number of like threads, and so more executions than there are.
+    pub fn with_crowds(machine: &'a Machine<'a>) -> Self {
+        let mut exhauster = Self::new(machine);
+        exhauster.world.has_crowds = true;
+        exhauster
+    }
+
     /// The places of all races, and whether every execution was covered.
     pub fn collect_pairs(mut self, reduces: bool, budget: u64) -> (BTreeSet<(Point, Point)>, bool) {
-        self.reduces = reduces;
+        self.world.reduces = reduces;
         self.world.pairs = Some(BTreeSet::new());
         let is_closed = matches!(self.explore(budget), Halt::Closed);
         (
@@ -115,10 +131,20 @@ impl<'a> Exhauster<'a> {
     pub fn explore(&mut self, total: u64) -> Halt {
         self.deadline = total;
         loop {
-            let Some((node, bytes)) = self.queue.pop_front() else {
+            // Depth first, crowds form soon, and then cover most other states.
+            let next = if self.world.has_crowds {
+                self.queue.pop_back()
+            } else {
+                self.queue.pop_front()
+            };
+            let Some((node, bytes)) = next else {
                 return Halt::Closed;
             };
-            let expanded = self.expand(&node);
+            let expanded = if self.world.has_crowds {
+                self.expand_crowds(&node)
+            } else {
+                self.expand(&node)
+            };
             if let (Some((fault, point)), None) = (self.world.obstacle, &self.world.pairs)
                 && !matches!(expanded, Err(Halt::Race(_)))
             {
@@ -144,35 +170,50 @@ impl<'a> Exhauster<'a> {
         {
             return self.settle(node.clone(), made);
         }
-        let movers = || state.thread_ids().filter(|&thread| state.can_run(thread));
+        let regions = if self.world.reduces {
+            self.take_regions(node)?
+        } else {
+            None
+        };
+        let successors = regions.map_or_else(|| self.take_steps(node), Ok)?;
+        successors
+            .into_iter()
+            .try_for_each(|next| self.settle(next, made))
+    }
+
+    fn take_steps(&mut self, node: &Node) -> Result<Vec<Node>, Halt> {
         let mut successors = Vec::new();
-        let mut is_reduced = self.reduces;
-        if is_reduced {
-            let mut footprints = Footprints::default();
-            for thread in movers() {
-                self.branch(node, thread, u64::MAX, |next, run, touches| {
-                    footprints.add(thread, touches);
+        for thread in movers(&node.state) {
+            self.branch(node, thread, 1, |next, _, _| successors.extend(next))?;
+        }
+        Ok(successors)
+    }
+
+    /// The states after each thread's region, unless two regions conflict.
+    fn take_regions(&mut self, node: &Node) -> Result<Option<Vec<Node>>, Halt> {
+        loop {
+            let mut successors = Vec::new();
+            let mut regions = Regions::default();
+            for thread in movers(&node.state) {
+                self.branch(node, thread, u64::MAX, |next, run, footprint| {
+                    regions.add(thread, footprint);
                     // A region that ends in a wait, or in the end of the program, enables nothing.
                     if run.synchronised || run.stop == Stop::Interrupted {
                         successors.extend(next);
                     }
                 })?;
             }
-            self.spent += footprints.cost();
-            if let Some(racers) = footprints.conflict() {
-                is_reduced = false;
-                self.bring_together(node, racers, &footprints)?;
+            self.spent += regions.cost();
+            let conflict = regions.conflict();
+            if self.world.footprint.learn(conflict) {
+                continue;
             }
+            let Some([first, second]) = conflict else {
+                return Ok(Some(successors));
+            };
+            self.bring_together(node, [first.thread, second.thread], &regions)?;
+            return Ok(None);
         }
-        if !is_reduced {
-            successors.clear();
-            for thread in movers() {
-                self.branch(node, thread, 1, |next, _, _| successors.extend(next))?;
-            }
-        }
-        successors
-            .into_iter()
-            .try_for_each(|next| self.settle(next, made))
     }
 
     /// Tries the short way to a race between two regions: one thread stops at its access, and the
@@ -181,7 +222,7 @@ impl<'a> Exhauster<'a> {
         &mut self,
         node: &Node,
         [first, second]: [ThreadId; 2],
-        footprints: &Footprints,
+        regions: &Regions,
     ) -> Result<(), Halt> {
         if self.world.pairs.is_some() {
             return Ok(());
@@ -192,11 +233,11 @@ impl<'a> Exhauster<'a> {
             let Some(pending) = &node.state.thread(first).pending else {
                 continue;
             };
-            self.spent += footprints.cost() / 4;
+            self.spent += regions.cost() / 4;
             if pending
                 .touches
                 .iter()
-                .any(|touch| footprints.meets(second, touch))
+                .any(|touch| regions.meets(second, touch))
             {
                 self.branch(&node, second, u64::MAX, |_, _, _| {})?;
             } else {
@@ -215,7 +256,7 @@ impl<'a> Exhauster<'a> {
         node: &Node,
         thread: ThreadId,
         steps: u64,
-        mut visit: impl FnMut(Option<Node>, &Run, &[Touch]),
+        mut visit: impl FnMut(Option<Node>, &Run, &Footprint),
     ) -> Result<(), Halt> {
         for _ in 0..MOST_BRANCHES {
             let mut state = node.state.clone();
@@ -230,14 +271,14 @@ impl<'a> Exhauster<'a> {
             let trail = node
                 .trail
                 .then(thread, run.instructions, &self.world.entries);
-            self.check(&run, &trail)?;
+            self.check(&state, &run, &trail)?;
             let inputs = std::mem::take(&mut self.world.inputs);
             let next = (!state.thread(thread).in_section()).then_some(Node {
                 state,
                 inputs,
                 trail,
             });
-            visit(next, &run, &self.world.touches);
+            visit(next, &run, &self.world.footprint);
             if !self.world.advance() {
                 return Ok(());
             }
@@ -245,12 +286,23 @@ impl<'a> Exhauster<'a> {
         Err(Halt::Limit("too many choices in one step"))
     }
 
-    fn check(&mut self, run: &Run, trail: &Trail) -> Result<(), Halt> {
+    fn check(&mut self, state: &State, run: &Run, trail: &Trail) -> Result<(), Halt> {
         if let Some(race) = run.race {
-            return Err(Halt::Race(trail.script(race, &mut self.world.terms)));
+            let is_real = !self.world.has_crowds;
+            return Err(Halt::Race(
+                is_real
+                    .then(|| trail.script(race, &mut self.world.terms))
+                    .flatten(),
+            ));
         }
         if let Stop::Fault(fault) = run.stop {
             self.world.obstacle.get_or_insert((fault, run.point));
+        }
+        if state.alive > MOST_THREADS && !self.world.has_crowds {
+            return Err(Halt::Crowded);
+        }
+        if state.alive > MOST_IN_CROWDS {
+            return Err(Halt::Limit("too many threads to cover"));
         }
         if self.spent > self.deadline {
             return Err(Halt::Paused);
@@ -277,7 +329,7 @@ impl<'a> Exhauster<'a> {
             way.truncate(depth);
             let running = |id: &ThreadId| node.state.thread(*id).status == Status::Running;
             let Some(thread) = node.state.thread_ids().find(running) else {
-                self.enqueue(node, made)?;
+                self.enqueue(node, made);
                 continue;
             };
             if !std::mem::take(&mut is_first) {
@@ -304,31 +356,26 @@ impl<'a> Exhauster<'a> {
     }
 
     fn fingerprint(&mut self, node: &mut Node) -> u128 {
-        let program = self.machine.program;
-        let fingerprint = self.fingerprinter.fingerprint(
-            program,
-            &node.state,
-            &mut node.inputs,
-            &self.world.terms,
-        );
+        let fingerprint = self.fingerprinter.fingerprint(node, &self.world.terms);
         self.spent += self.fingerprinter.take_work();
         fingerprint
     }
 
     /// `made` is the count of pages and objects of the state that this one was made from.
-    fn enqueue(&mut self, mut node: Node, made: u64) -> Result<(), Halt> {
-        if node.state.alive > MOST_THREADS {
-            return Err(Halt::Limit("too many threads to cover"));
-        }
+    fn enqueue(&mut self, mut node: Node, made: u64) {
         let fingerprint = self.fingerprint(&mut node);
-        if self.seen.insert(fingerprint) {
+        if self.seen.insert(fingerprint) && (!self.world.has_crowds || self.count_crowds(&mut node))
+        {
             let bytes = unshared_bytes(&node.state, made);
             self.spent += 8;
             self.queued_bytes += bytes;
             self.queue.push_back((node, bytes));
         }
-        Ok(())
     }
+}
+
+fn movers(state: &State) -> impl Iterator<Item = ThreadId> {
+    state.thread_ids().filter(|&thread| state.can_run(thread))
 }
 
 /// Roughly the memory that a state does not share with the one that it was made from.

@@ -140,6 +140,7 @@ impl Machine<'_> {
             synchronised: false,
             race: None,
         };
+        cpu.stack.outline.take();
         run.stop = cpu.run(&mut run.instructions);
         (run.race, run.point, run.synchronised) = (cpu.race, cpu.point, cpu.synchronised);
         run.cost += run.instructions + cpu.extra_cost + 3 * (state.memory.made - made);
@@ -236,14 +237,23 @@ impl<'a> Cpu<'a> {
             return unmodelled("a wait inside an atomic section");
         }
         let may = match self.pace {
-            Pace::Visible { steps, .. } => steps > 0 || in_section,
+            Pace::Visible { steps, .. } if steps > 0 || in_section => true,
+            Pace::Visible { .. } => {
+                wait.only_enables() && pending.touches.is_empty() && self.world.is_eager(wait)
+            }
             Pace::Instruction => true,
             Pace::Look => false,
         };
         if !(can && may) {
             return self.park(wait, pending);
         }
-        self.synchronised |= wait != Wait::Access;
+        self.synchronised |= match (wait, self.pace) {
+            (Wait::Access, _) => false,
+            (Wait::Atomic, Pace::Visible { steps: 2.., .. }) => {
+                !self.world.counts_as_plain(&self.stack.frames)
+            }
+            _ => true,
+        };
         if let Pace::Visible { steps, .. } = &mut self.pace {
             *steps = if self.synchronised {
                 0

@@ -88,7 +88,7 @@ impl Cpu<'_> {
         match order {
             Some(order) if !self.pending.touches.is_empty() => {
                 self.check_order(order);
-                self.gate(Wait::Sync)
+                self.gate(Wait::Atomic)
             }
             _ => self.gate_access(),
         }

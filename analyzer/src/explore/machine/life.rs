@@ -95,7 +95,10 @@ impl Cpu<'_> {
         if self.stack.sections > 0 {
             return undefined("the end of a thread inside an atomic section");
         }
-        self.gate(Wait::Sync)?;
+        // The last thread to end runs the exit handlers.
+        let matters = self.machine.has_exit_handlers
+            || (self.stack.locals.values()).any(|&object| self.state.memory.is_shared(object));
+        self.gate(if matters { Wait::Sync } else { Wait::Release })?;
         if self.state.alive == 1 {
             return Ok(Life::Exit);
         }

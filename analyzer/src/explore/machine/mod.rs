@@ -23,7 +23,9 @@ use crate::library::{self, Model};
 
 pub(super) use cpu::{Pace, Race, Run, Stop};
 pub(super) use memory::{Memory, Object, Origin, Page};
-pub(super) use state::{Frame, Life, Process, Progress, Stack, State, Status, Thread, Touch};
+pub(super) use state::{
+    Frame, Life, Outline, Process, Progress, Stack, State, Status, Thread, Touch,
+};
 pub(super) use sync::{SyncObject, Wait};
 pub(super) use value::{Byte, ObjectId, Pointer, Symbol, ThreadId, Value};
 pub(super) use world::{Event, Fault, Place, Site, World};
@@ -38,7 +40,7 @@ pub(super) struct Machine<'p> {
     hidden: Vec<Option<ObjectId>>,
     /// Whether `main` looks at `argc`, and at `argv`.
     main_uses: [bool; 2],
-    has_exit_handlers: bool,
+    pub has_exit_handlers: bool,
     initial: State,
 }
 

@@ -1,11 +1,12 @@
 //! Everything that an execution has made so far: its threads and its memory.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Memory, ObjectId, Pointer, ThreadId, Value, Wait};
+use super::{Memory, ObjectId, Pointer, Symbol, ThreadId, Value, Wait};
 use crate::ir::{FunctionId, GlobalId, Point, Scalar};
 
 #[derive(Clone, Debug)]
@@ -110,6 +111,15 @@ pub struct Stack {
     pub life: Life,
     /// How many atomic sections it is in.
     pub sections: u32,
+    /// Kept for whoever computes it, until the thread runs again.
+    pub outline: OnceCell<Rc<Outline>>,
+}
+
+/// All of a stack that can still matter: a hash of its structure and numbers, and its symbols.
+#[derive(Debug)]
+pub struct Outline {
+    pub hash: u128,
+    pub symbols: Vec<Symbol>,
 }
 
 /// What a thread does when it has no frame.
@@ -169,6 +179,7 @@ impl Thread {
             specifics: BTreeMap::new(),
             life,
             sections: 0,
+            outline: OnceCell::new(),
         };
         Self {
             start,
@@ -202,6 +213,24 @@ impl State {
 
     pub fn thread_ids(&self) -> impl Iterator<Item = ThreadId> + use<> {
         (0..self.threads.len()).map(ThreadId::new)
+    }
+
+    /// Adds a copy of a thread that has no memory of its own.
+    pub fn duplicate(&mut self, id: ThreadId) {
+        let thread = self.thread(id).clone();
+        if thread.pending.is_some() {
+            self.poised.push(ThreadId::new(self.threads.len()));
+        }
+        self.threads.push(thread);
+        self.alive += 1;
+    }
+
+    /// Takes such a thread away.
+    pub fn dismiss(&mut self, id: ThreadId) {
+        let thread = self.thread_mut(id);
+        (thread.status, thread.stack, thread.pending) = (Status::Gone, None, None);
+        self.poised.retain(|other| *other != id);
+        self.alive -= 1;
     }
 
     /// The work that a copy takes, in steps.

@@ -46,8 +46,11 @@ pub enum SyncObject {
 pub enum Wait {
     /// A plain access to shared memory.
     Access,
-    /// Synchronisation that never blocks.
+    Atomic,
+    /// Other synchronisation that never blocks.
     Sync,
+    /// Synchronisation that only lets other threads go on, such as an unlock.
+    Release,
     Section,
     Create,
     Lock(Pointer, LockMode),
@@ -57,11 +60,23 @@ pub enum Wait {
     Join(ThreadId),
 }
 
+impl Wait {
+    /// Whether all that other threads can do before the step, they can also do after it.
+    pub fn only_enables(self) -> bool {
+        matches!(self, Self::Release | Self::Create | Self::Join(_))
+    }
+}
+
 impl State {
     /// Whether `thread` can take such a step now.
     pub fn allows(&self, thread: ThreadId, wait: Wait) -> bool {
         match wait {
-            Wait::Access | Wait::Sync | Wait::Section | Wait::Create => true,
+            Wait::Access
+            | Wait::Atomic
+            | Wait::Sync
+            | Wait::Release
+            | Wait::Section
+            | Wait::Create => true,
             Wait::Lock(at, mode) => match self.memory.sync(at) {
                 Some(SyncObject::Lock(lock)) => {
                     lock.holders.is_empty() || (mode == LockMode::Shared && !lock.exclusive)

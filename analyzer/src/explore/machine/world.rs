@@ -1,6 +1,6 @@
 //! What lies outside the program: whoever runs it supplies the inputs and settles the choices.
 
-use super::{Origin, Pointer, ThreadId, Touch, Value};
+use super::{Frame, Origin, Pointer, ThreadId, Touch, Value, Wait};
 use crate::explore::symbolic::{Term, Terms};
 use crate::ir::{FunctionId, Point, Scalar};
 
@@ -80,6 +80,21 @@ pub trait World {
 
     /// The execution goes on faithfully, but stands for others that are not explored.
     fn rule_out_proof(&mut self, _site: Site, _what: &'static str) {}
+
+    /// Whether a step that accesses nothing and only enables others is taken without a pause.
+    fn is_eager(&self, _wait: Wait) -> bool {
+        false
+    }
+
+    /// If not, the handle of a new thread is an unknown value, and nothing refers to the thread.
+    fn needs_handles(&self) -> bool {
+        true
+    }
+
+    /// Whether the thread runs on after the atomic access that it makes with this call stack.
+    fn counts_as_plain(&mut self, _frames: &[Frame]) -> bool {
+        false
+    }
 
     /// Whether to interrupt the thread after a jump, backwards or not.
     fn interrupts(&self, _backwards: bool) -> bool {

@@ -32,7 +32,7 @@ fn page_hash(page: &Page, fill: Byte) -> u128 {
     hasher.value() << 1 | flag
 }
 
-impl Walk<'_> {
+impl Walk<'_, '_> {
     pub(super) fn object_id(&mut self, id: ObjectId) {
         if self.state.memory.is_static(id) {
             return self.word(u64::from(id.index) << 1);

@@ -17,56 +17,107 @@ use crate::explore::symbolic::{Node, Term, Terms, Var};
 use crate::ir::Program;
 
 /// What is kept from one walk to the next.
-#[derive(Default)]
-pub(super) struct Fingerprinter {
+pub(super) struct Fingerprinter<'p> {
+    program: &'p Program,
     liveness: Liveness,
     /// The objects, threads and inputs met so far, in order.
     objects: Vec<ObjectId>,
     threads: Vec<ThreadId>,
     vars: Vec<Var>,
+    /// The inputs of terms that have only one value left, and are hashed as that.
+    settled: Vec<Var>,
     /// For each index in the table of objects, where it may be in `objects`.
     numbers: Vec<u32>,
     work: u64,
 }
 
-struct Walk<'a> {
-    program: &'a Program,
+struct Walk<'a, 'p> {
     state: &'a State,
     terms: &'a Terms,
-    kept: &'a mut Fingerprinter,
+    inputs: &'a Inputs,
+    kept: &'a mut Fingerprinter<'p>,
     hasher: WideHasher,
-    /// Whether to leave out all symbols, for a hash that does not depend on any numbering.
-    is_outline: bool,
+    /// While a stack is outlined, its symbols, which are not hashed since their numbers vary.
+    set_aside: Option<Vec<Symbol>>,
 }
 
-impl Fingerprinter {
-    /// Hashes a state, and drops the inputs that it no longer mentions.
-    pub fn fingerprint(
-        &mut self,
-        program: &Program,
-        state: &State,
-        inputs: &mut Inputs,
-        terms: &Terms,
-    ) -> u128 {
+impl<'p> Fingerprinter<'p> {
+    pub fn new(program: &'p Program) -> Self {
+        Self {
+            program,
+            liveness: Liveness::default(),
+            objects: Vec::new(),
+            threads: Vec::new(),
+            vars: Vec::new(),
+            settled: Vec::new(),
+            numbers: Vec::new(),
+            work: 0,
+        }
+    }
+
+    fn walk<'a>(
+        &'a mut self,
+        state: &'a State,
+        inputs: &'a Inputs,
+        terms: &'a Terms,
+    ) -> Walk<'a, 'p> {
         self.objects.clear();
         self.threads.clear();
         self.vars.clear();
-        let mut walk = Walk {
-            program,
+        self.settled.clear();
+        Walk {
             state,
             terms,
+            inputs,
             kept: self,
             hasher: WideHasher::default(),
-            is_outline: false,
-        };
-        walk.state();
+            set_aside: None,
+        }
+    }
+
+    /// Hashes a state, and drops the inputs that it no longer mentions.
+    pub fn fingerprint(&mut self, node: &mut super::Node, terms: &Terms) -> u128 {
+        let fingerprint = self.without(node, terms, &|_| false);
+        self.vars.append(&mut self.settled);
+        node.inputs.retain(&self.vars);
+        fingerprint
+    }
+
+    /// Hashes a state but for some threads. Those that the rest refers to are hashed all the same.
+    pub fn without(
+        &mut self,
+        node: &super::Node,
+        terms: &Terms,
+        is_left_out: &dyn Fn(ThreadId) -> bool,
+    ) -> u128 {
+        let mut walk = self.walk(&node.state, &node.inputs, terms);
+        walk.state(&|thread| !is_left_out(thread));
         let mut hasher = walk.hasher;
-        inputs.retain(&self.vars);
         self.work += (self.vars.len() * (16 + self.vars.len()) / 16) as u64;
         for &var in &self.vars {
-            inputs.domain(var).hash(&mut hasher);
+            node.inputs.domain(var).hash(&mut hasher);
         }
         hasher.value()
+    }
+
+    /// Whether the last hash has taken in the thread.
+    pub fn has_met(&self, thread: ThreadId) -> bool {
+        self.threads.contains(&thread)
+    }
+
+    /// Hashes a live thread that refers to nothing but static objects, and so can be copied.
+    pub fn of_plain_thread(
+        &mut self,
+        node: &super::Node,
+        terms: &Terms,
+        thread: ThreadId,
+    ) -> Option<u128> {
+        let thread = node.state.thread(thread);
+        thread.stack.as_ref()?;
+        let mut walk = self.walk(&node.state, &node.inputs, terms);
+        walk.thread(thread);
+        let hash = walk.hasher.value();
+        (self.objects.is_empty() && self.threads.is_empty() && self.vars.is_empty()).then_some(hash)
     }
 
     /// The steps spent since the last call.
@@ -84,7 +135,7 @@ fn number<T: PartialEq>(met: &mut Vec<T>, item: T) -> u64 {
     }) as u64
 }
 
-impl Walk<'_> {
+impl Walk<'_, '_> {
     fn word(&mut self, word: impl Into<u64>) {
         self.hasher.word(word.into());
     }
@@ -93,9 +144,9 @@ impl Walk<'_> {
         self.hasher.word(count as u64);
     }
 
-    fn state(&mut self) {
+    fn state(&mut self, is_root: &dyn Fn(ThreadId) -> bool) {
         let state = self.state;
-        self.order_threads();
+        self.order_threads(is_root);
         let living = self.kept.threads.len();
         self.count(living);
         for index in 0..living {
@@ -146,8 +197,13 @@ impl Walk<'_> {
                 self.word(3u8);
                 self.word(number.to_bits());
             }
-            Value::Symbol(_) if self.is_outline => {}
-            Value::Symbol(symbol) => self.symbol(symbol),
+            Value::Symbol(symbol) => match &mut self.set_aside {
+                Some(symbols) => {
+                    symbols.push(symbol);
+                    self.word(9u8);
+                }
+                None => self.symbol(symbol),
+            },
             Value::Unknown => self.word(4u8),
         }
     }
@@ -170,6 +226,11 @@ impl Walk<'_> {
     fn term(&mut self, term: Term) {
         self.kept.work += 1;
         let node = self.terms.node(term);
+        let (low, high) = self.terms.range(term, &|var| self.inputs.hull(var));
+        if low == high && !matches!(node, Node::Double(_)) {
+            self.terms.inputs(term, &mut self.kept.settled);
+            return self.value(Value::Int(low));
+        }
         let blank = Term(0);
         self.word(8u8);
         let shape = match node {

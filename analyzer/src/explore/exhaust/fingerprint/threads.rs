@@ -1,32 +1,41 @@
 //! The part of a fingerprint that comes from threads.
 
 use std::hash::Hash;
+use std::rc::Rc;
 
 use smallvec::SmallVec;
 
 use super::Walk;
-use crate::explore::machine::{Frame, Life, Progress, Stack, Status, Thread, ThreadId};
+use crate::explore::machine::{
+    Frame, Life, Outline, Pointer, Progress, Stack, Status, Thread, ThreadId,
+};
 use crate::ir::Point;
 
-impl Walk<'_> {
-    /// Numbers the threads that have not finished, in an order that mostly ignores their ids.
-    pub(super) fn order_threads(&mut self) {
+impl Walk<'_, '_> {
+    /// Numbers some threads that have not finished, in an order that mostly ignores their ids.
+    pub(super) fn order_threads(&mut self, is_root: &dyn Fn(ThreadId) -> bool) {
         let state = self.state;
-        let mut outlines = SmallVec::<[(u128, ThreadId); 8]>::new();
-        self.is_outline = true;
-        for id in state
-            .thread_ids()
-            .filter(|&id| state.thread(id).stack.is_some())
-        {
-            self.thread(state.thread(id));
-            outlines.push((std::mem::take(&mut self.hasher).value(), id));
+        let mut keys = SmallVec::<[(u128, ThreadId); 8]>::new();
+        for id in state.thread_ids().filter(|&id| is_root(id)) {
+            if let Some(stack) = &state.thread(id).stack {
+                keys.push((self.outline(stack).hash, id));
+            }
         }
-        self.is_outline = false;
         self.kept.work += state.threads.len() as u64 / 8;
-        outlines.sort_unstable();
-        self.kept
-            .threads
-            .extend(outlines.iter().map(|outline| outline.1));
+        keys.sort_unstable();
+        self.kept.threads.extend(keys.iter().map(|key| key.1));
+    }
+
+    fn outline<'s>(&mut self, stack: &'s Stack) -> &'s Outline {
+        stack.outline.get_or_init(|| {
+            let outer = std::mem::take(&mut self.hasher);
+            self.set_aside = Some(Vec::new());
+            self.stack(stack);
+            Rc::new(Outline {
+                hash: std::mem::replace(&mut self.hasher, outer).value(),
+                symbols: self.set_aside.take().unwrap_or_default(),
+            })
+        })
     }
 
     pub(super) fn thread(&mut self, thread: &Thread) {
@@ -59,8 +68,14 @@ impl Walk<'_> {
             .as_ref()
             .filter(|_| thread.status != Status::Halted)
         {
+            let outline = self.outline(stack);
             self.word(thread.start.0);
-            self.stack(stack);
+            self.hasher.wide(outline.hash);
+            self.kept.work += outline.symbols.len() as u64 / 4;
+            outline
+                .symbols
+                .iter()
+                .for_each(|&symbol| self.symbol(symbol));
         }
     }
 
@@ -86,9 +101,7 @@ impl Walk<'_> {
         for (depth, frame) in stack.frames.iter().enumerate() {
             self.frame(stack, frame, depth + 1 < stack.frames.len());
         }
-        if self.is_outline {
-            return;
-        }
+
         let [objects, locals, specifics] = [
             stack.objects.len(),
             stack.locals.len(),
@@ -96,10 +109,13 @@ impl Walk<'_> {
         ]
         .map(|count| count as u64);
         self.word(objects | locals << 24 | specifics << 48);
-        stack.objects.iter().for_each(|&id| self.object_id(id));
+        stack
+            .objects
+            .iter()
+            .for_each(|&id| self.value(Pointer::to(id).into()));
         for (global, &id) in &stack.locals {
             global.hash(&mut self.hasher);
-            self.object_id(id);
+            self.value(Pointer::to(id).into());
         }
         for (&key, &value) in &stack.specifics {
             self.count(key);
@@ -125,7 +141,7 @@ impl Walk<'_> {
         };
         self.word(stage);
         self.optional(value);
-        let Some(body) = &self.program.function(function).body else {
+        let Some(body) = &self.kept.program.function(function).body else {
             return;
         };
         let registers = &stack.registers[frame.registers..][..body.registers.len()];
@@ -139,7 +155,7 @@ impl Walk<'_> {
             index: index + u32::from(has_called),
             ..frame.point
         };
-        let call = self.program.instr(frame.point).filter(|_| has_called);
+        let call = self.kept.program.instr(frame.point).filter(|_| has_called);
         let result = call.and_then(|call| call.kind.results().next());
         let live = self.kept.liveness.at(body, next);
         self.kept.work += 1 + live.len() as u64 / 4;

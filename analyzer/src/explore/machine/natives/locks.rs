@@ -170,7 +170,7 @@ impl Cpu<'_> {
                 MutexKind::Recursive | MutexKind::ErrorChecking => Ok(Some(Value::Int(EPERM))),
             };
         };
-        self.gate(Wait::Sync)?;
+        self.gate(Wait::Release)?;
         lock.holders.remove(rank);
         lock.exclusive &= !lock.holders.is_empty();
         let is_as_new = lock.kind.is_none() && lock.holders.is_empty();

@@ -103,7 +103,7 @@ impl Cpu<'_> {
         if count >= i32::MAX as u32 {
             return args.refuse();
         }
-        self.gate(Wait::Sync)?;
+        self.gate(Wait::Release)?;
         self.set_semaphore(place, count + 1, "posts")
     }
 

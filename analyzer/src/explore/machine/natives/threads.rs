@@ -78,7 +78,12 @@ impl Cpu<'_> {
             self.rule_out_proof("a thread that is created inside an atomic section");
         }
         let id = ThreadId::new(self.state.threads.len());
-        self.write(at, scalar, handle(id))?;
+        let handle = if self.world.needs_handles() {
+            handle(id)
+        } else {
+            Value::Unknown
+        };
+        self.write(at, scalar, handle)?;
         self.publish(argument);
         self.state.threads.push(Thread {
             detached,
@@ -99,7 +104,10 @@ impl Cpu<'_> {
                 return Ok(Some(id));
             }
         }
-        if self.state.process.creation_failed && self.world.covers_all() {
+        if self.state.process.creation_failed
+            && self.world.covers_all()
+            && self.world.needs_handles()
+        {
             return Ok(None);
         }
         undefined("a handle of no thread that can be joined")
