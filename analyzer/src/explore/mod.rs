@@ -1,4 +1,8 @@
 //! The explorer: runs the program concretely, to confirm a race or to exhaust its states.
+//!
+//! `machine` interprets the IR and `symbolic` reasons about inputs. `sample` tries single executions
+//! and `exhaust` visits all states; `search` shares the budget between them. What either finds is a
+//! race only once `replay` has followed it with concrete values.
 
 mod arithmetic;
 mod execution;
@@ -11,6 +15,8 @@ mod schedule;
 mod script;
 mod search;
 mod symbolic;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 

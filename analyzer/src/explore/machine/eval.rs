@@ -139,7 +139,7 @@ impl Cpu<'_> {
         Ok(self.displace(base, address.wrap(bytes)))
     }
 
-    /// Picks an index that stays in its object, and if it can one that another thread is at.
+    /// Picks an index that stays in its object, and if it can one that other threads use.
     fn pin_index(&mut self, base: Value, index: Term, stride: i128) -> Flow<i128> {
         let target = base.as_pointer().filter(|_| stride > 0);
         let Some((base, object)) =
@@ -149,11 +149,10 @@ impl Cpu<'_> {
         };
         let index_of = |offset: i128| (offset - i128::from(base.offset)).div_euclid(stride);
         let (first, last) = (index_of(0), index_of(object.size.into()));
-        let wish = (self.state.poised.iter())
-            .filter_map(|&other| self.state.thread(other).pending.as_ref())
-            .flat_map(|pending| &pending.touches)
-            .find(|touch| touch.at.object == base.object)
-            .map(|touch| index_of(touch.at.offset.into()));
+        let wish = self
+            .world
+            .busy_offset(base.object)
+            .map(|offset| index_of(offset.into()));
         self.require(CompareOp::Ge, index, first, OUT_OF_BOUNDS)?;
         self.require(CompareOp::Le, index, last, OUT_OF_BOUNDS)?;
         Ok(self.world.pin(index, wish)?)

@@ -1,6 +1,6 @@
 //! What lies outside the program: whoever runs it supplies the inputs and settles the choices.
 
-use super::{Frame, Origin, Pointer, ThreadId, Touch, Value, Wait};
+use super::{Frame, ObjectId, Origin, Pointer, ThreadId, Touch, Value, Wait};
 use crate::explore::symbolic::{Term, Terms};
 use crate::ir::{FunctionId, Point, Scalar};
 
@@ -61,6 +61,11 @@ pub trait World {
 
     /// Settles on one value for the term; `wish` would make an access meet another thread's.
     fn pin(&mut self, term: Term, wish: Option<i128>) -> Result<i128, Fault>;
+
+    /// A place in the object at which a thread has been seen to access it.
+    fn busy_offset(&mut self, _object: ObjectId) -> Option<i32> {
+        None
+    }
 
     /// Whether this is an attempt at a proof, which must cover too much rather than too little.
     /// All other executions must be real.

@@ -2,7 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::explore::machine::{Fault, Site, State, Status, ThreadId, Value, World};
+use crate::explore::machine::{
+    Fault, ObjectId, Pointer, Site, State, Status, ThreadId, Value, World,
+};
 use crate::explore::random::Random;
 use crate::explore::script::{Answer, Script};
 use crate::explore::symbolic::{Domain, Node, Path, Term, Terms, Var};
@@ -25,6 +27,8 @@ pub(super) struct Knowledge {
     /// For the place that asks for an input, values that would have passed a guard had the input
     /// not been pinned before it.
     hints: FxHashMap<Point, Vec<i128>>,
+    /// For the index of an object, some accesses to it with the offset at which each was last.
+    offsets: FxHashMap<u32, Vec<(Point, i32)>>,
 }
 
 impl Knowledge {
@@ -32,6 +36,15 @@ impl Knowledge {
         Self {
             alarms: alarms.iter().flat_map(|&(a, b)| [a, b]).collect(),
             ..Self::default()
+        }
+    }
+
+    fn note_offset(&mut self, point: Point, at: Pointer) {
+        let offsets = self.offsets.entry(at.object.index).or_default();
+        match offsets.iter().position(|known| known.0 == point) {
+            Some(index) => offsets[index].1 = at.offset,
+            None if offsets.len() < MOST_HINTS => offsets.push((point, at.offset)),
+            None => {}
         }
     }
 
@@ -96,6 +109,13 @@ impl<'a> Guide<'a> {
         let (thread, knowledge) = (state.thread(thread), &mut *self.knowledge);
         let is_access = thread.pending.is_some();
         knowledge.has_seen_sharing |= is_access;
+        if let Some(touch) = thread
+            .pending
+            .as_ref()
+            .and_then(|pending| pending.touches.first())
+        {
+            knowledge.note_offset(point, touch.at);
+        }
         if matches!(thread.status, Status::Parked(_))
             && state.alive > 1
             && knowledge.seen.insert(point)
@@ -211,10 +231,15 @@ impl World for Guide<'_> {
         side
     }
 
+    fn busy_offset(&mut self, object: ObjectId) -> Option<i32> {
+        let offsets = self.knowledge.offsets.get(&object.index)?;
+        Some(self.random.pick(offsets).1)
+    }
+
     fn pin(&mut self, term: Term, wish: Option<i128>) -> Result<i128, Fault> {
         let is_granted = wish.is_some_and(|wish| {
             let equal = self.terms.compare_with(CompareOp::Eq, term, wish);
-            !self.random.one_in(4) && self.path.assume(&mut self.terms, equal, true)
+            self.random.one_in(2) && self.path.assume(&mut self.terms, equal, true)
         });
         let mut vars = Vec::new();
         self.terms.inputs(term, &mut vars);

@@ -64,28 +64,29 @@ impl<'a> Sampler<'a> {
         self.spent_by_length[0] += steps;
     }
 
-    /// Makes runs until one seems to end in a race, or `total` steps are spent.
-    pub fn sample(&mut self, total: u64) -> Option<Script> {
-        while self.spent() < total {
-            let limit = |kind: usize| SHORTEST_RUN << (2 * kind);
-            // A longer run is due once the shorter ones have had as many steps as it may take.
-            let due = |&kind: &usize| self.spent_by_length[kind] + limit(kind);
-            let kind = (0..KINDS_OF_RUN).min_by_key(due).unwrap_or(0);
-            let known = self.knowledge.extent();
-            let (script, spent) = self.run(limit(kind));
-            self.spent_by_length[kind] += spent;
-            self.longest_limit = self.longest_limit.max(limit(kind));
-            if spent >= limit(kind) {
-                self.longest_cut = self.longest_cut.max(limit(kind));
-            }
-            if self.knowledge.extent() > known {
-                self.spent_at_news = self.spent();
-            }
-            if script.is_some() {
-                return script;
-            }
+    /// Makes the next run, and returns its script if it seems to end in a race.
+    pub fn sample(&mut self) -> Option<Script> {
+        let limit = |kind: usize| SHORTEST_RUN << (2 * kind);
+        // A longer run is due once the shorter ones have had as many steps as it may take.
+        let due = |&kind: &usize| self.spent_by_length[kind] + limit(kind);
+        let mut kind = (0..KINDS_OF_RUN).min_by_key(due).unwrap_or(0);
+        // Or sooner, if the program may only be slow to start its threads.
+        if !self.knowledge.has_seen_sharing && self.runs.is_multiple_of(4) {
+            kind = (0..KINDS_OF_RUN)
+                .find(|&kind| limit(kind) > self.longest_cut)
+                .unwrap_or(kind);
         }
-        None
+        let known = self.knowledge.extent();
+        let (script, spent) = self.run(limit(kind));
+        self.spent_by_length[kind] += spent;
+        self.longest_limit = self.longest_limit.max(limit(kind));
+        if spent >= limit(kind) {
+            self.longest_cut = self.longest_cut.max(limit(kind));
+        }
+        if self.knowledge.extent() > known {
+            self.spent_at_news = self.spent();
+        }
+        script
     }
 
     fn run(&mut self, limit: u64) -> (Option<Script>, u64) {

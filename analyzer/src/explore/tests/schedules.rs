@@ -1,0 +1,81 @@
+//! Saved schedules, and the story that a replay tells.
+
+use serde_json::{Value, json};
+
+use super::{COMPETITION as C, load};
+use crate::explore::{ReplayError, Schedule, replay};
+
+const RACY: &str = "
+    int ready;
+    THREAD(idle) { for (int i = 0; i < 50; i++) { LOCKED(); } return 0; }
+    THREAD(f) { LOCKED(int seen = ready); if (seen == 41) x = 1; return 0; }
+    int main() { START(t, f); LOCKED(ready = __VERIFIER_nondet_int()); START(u, idle); x = 2; }";
+
+/// Replays the schedule of `RACY` on `code`, with one field replaced.
+fn replay_changed(code: &str, field: &str, value: Value) -> ReplayError {
+    let mut saved = serde_json::to_value(C.races(RACY).schedule).unwrap();
+    saved[field] = value;
+    let schedule = Schedule::from_json(&saved.to_string());
+    schedule
+        .and_then(|schedule| replay(&load(code), &schedule, true))
+        .unwrap_err()
+}
+
+#[test]
+fn the_story_leaves_out_what_the_race_does_not_need() {
+    let race = C.races(RACY);
+    let told: Vec<_> = race
+        .steps
+        .iter()
+        .map(|step| format!("{} {}", step.thread, step.action))
+        .collect();
+    let expected = [
+        "0 creates thread 1",
+        "0 gets the input 41",
+        "0 writes `ready`",
+        "0 creates thread 2",
+        "1 reads `ready`",
+    ];
+    assert_eq!(told, expected);
+    assert_eq!(
+        load(RACY).sources.text(race.inputs[0].span),
+        "__VERIFIER_nondet_int()"
+    );
+    assert_eq!(race.threads[2].creation.map(|creation| creation.0), Some(0));
+}
+
+#[test]
+fn a_search_gives_the_same_schedule_each_time_and_it_survives_saving() {
+    let saved = serde_json::to_string(&C.races(RACY).schedule).unwrap();
+    assert_eq!(Schedule::from_json(&saved).unwrap(), C.races(RACY).schedule);
+}
+
+#[test]
+fn a_schedule_that_does_not_fit_is_refused() {
+    use ReplayError::{Malformed, Mismatch, Newer, NoRace};
+    let changed = |field, value| replay_changed(RACY, field, value);
+    assert_eq!(changed("version", json!(2)), Newer(2));
+    assert_eq!(changed("racers", json!([0, 0])), NoRace);
+    assert!(matches!(changed("racers", json!([0, 9])), Mismatch(_)));
+    assert!(matches!(changed("turns", json!([[7, 1]])), Mismatch(_)));
+    assert!(matches!(changed("turns", json!([[0, 1000]])), Mismatch(_)));
+    assert!(matches!(
+        changed("turns", json!([[0, u64::MAX], [0, 5]])),
+        Malformed(_)
+    ));
+    assert!(matches!(changed("values", json!([])), Mismatch(_)));
+    assert!(matches!(
+        changed("values", json!([["99999999999"]])),
+        Mismatch(_)
+    ));
+    assert!(matches!(
+        changed("values", json!([["forty"]])),
+        Malformed(_)
+    ));
+    assert!(matches!(changed("threads", json!(["main"])), Mismatch(_)));
+    let mended = RACY.replace("x = 1", "errno");
+    assert!(matches!(
+        replay_changed(&mended, "version", json!(1)),
+        NoRace | Mismatch(_)
+    ));
+}
