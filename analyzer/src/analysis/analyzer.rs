@@ -42,6 +42,8 @@ pub struct Hooks {
     pub destructors: Set<(ObjectId, FunctionId)>,
     /// Those whose address has left the program.
     pub leaked: Set<FunctionId>,
+    /// Those that are stored through a foreign pointer, where foreign code finds them.
+    pub installed: Set<FunctionId>,
 }
 
 pub struct Analyzer<'p> {
@@ -138,11 +140,13 @@ impl<'p> Analyzer<'p> {
             at_exit,
             destructors,
             leaked,
+            installed,
         } = &self.hooks;
         let all = Hooks {
             at_exit: at_exit.union(&more.at_exit),
             destructors: destructors.union(&more.destructors),
             leaked: leaked.union(&more.leaked),
+            installed: installed.union(&more.installed),
         };
         if all != self.hooks {
             self.hooks = all;

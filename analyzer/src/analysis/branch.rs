@@ -241,7 +241,7 @@ impl Run<'_, '_> {
             .and_then(|(left, right)| left.distance_from(&right));
         let contradicted = match (op, distance) {
             (CompareOp::Eq, Some(distance)) => scalar.wrap(distance.into()) != 0,
-            (CompareOp::Eq, None) => !self.may_be_equal(left, right),
+            (CompareOp::Eq, None) => !self.may_be_equal(left, right, *scalar),
             (CompareOp::Ne, distance) => distance == Some(0),
             _ => false,
         };
@@ -261,16 +261,18 @@ impl Run<'_, '_> {
         })
     }
 
-    fn may_be_equal(&self, a: &Value, b: &Value) -> bool {
+    fn may_be_equal(&self, a: &Value, b: &Value, scalar: Scalar) -> bool {
         let may_be_address = |value: &Value| !value.number.is_within(Interval::NULL_PAGE);
         // An address just past one object can be that of the next, and constants can share memory.
         let is_inside = |target: &Target| {
             let object = self.analyzer.objects.get(target.object);
             let size = object.size.unwrap_or(1).min(i64::MAX as u64) as i64;
-            let is_distinct = matches!(
-                object.kind,
-                Kind::Global(_) | Kind::Slot(..) | Kind::Heap { .. } | Kind::Function(_)
-            );
+            let is_distinct = match object.kind {
+                Kind::Global(_) | Kind::Function(_) => true,
+                // As an integer an address outlives its object, and the next one may get it.
+                Kind::Slot(..) | Kind::Heap { .. } => matches!(scalar, Scalar::Pointer(_)),
+                _ => false,
+            };
             is_distinct
                 && !object.read_only
                 && target.offsets.low() >= 0

@@ -47,7 +47,14 @@ impl Run<'_, '_> {
         }
     }
 
-    pub fn commit(&mut self, effect: Effect) {
+    /// Commits the waiting effects, but for the first `start`.
+    pub fn commit_from(&mut self, start: usize) {
+        for effect in self.waiting.split_off(start) {
+            self.commit(effect);
+        }
+    }
+
+    fn commit(&mut self, effect: Effect) {
         let analyzer = &mut *self.analyzer;
         match effect {
             Effect::Publish(publication) => analyzer.publish(&publication, self.epoch),

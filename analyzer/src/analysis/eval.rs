@@ -40,16 +40,7 @@ fn linear(op: BinaryOp, a: &Value, b: &Value) -> Option<Term> {
 impl Run<'_, '_> {
     pub fn eval(&mut self, expr: &Expr, state: &State) -> Value {
         match expr {
-            Expr::Int(value, scalar) if Interval::tracks(*scalar) => {
-                let forges = matches!(scalar, Scalar::Pointer(_))
-                    && !Interval::NULL_PAGE
-                        .contains(Scalar::Signed(scalar.size() as u8).wrap(*value));
-                Value {
-                    wild: forges,
-                    ..Value::constant(*value)
-                }
-            }
-            Expr::Int(value, _) => Value::constant(*value),
+            Expr::Int(value, scalar) => Value::literal(*value, *scalar),
             Expr::Float(..) => Value::JUNK,
             Expr::Indeterminate(scalar) => Value::of(Interval::of(*scalar)),
             Expr::Reg(reg) => state
@@ -108,13 +99,13 @@ impl Run<'_, '_> {
 
     pub fn assign(&mut self, state: &mut State, reg: Reg, value: Value) {
         let value = value.fitted(self.scalar_of(&Expr::Reg(reg)));
-        let value = self.bounded(value);
+        let value = self.bounded(state, value);
         state.set(reg, value.named(&mut self.symbols));
     }
 
     /// A pointer to too many objects is given up, and they count as known to foreign code. This
     /// bounds the cost of each access.
-    pub fn bounded(&mut self, value: Value) -> Value {
+    pub fn bounded(&mut self, state: &mut State, value: Value) -> Value {
         let value = self.analyzer.simplified(value);
         if value.targets.len() <= self.analyzer.level.most_targets {
             return value;
@@ -127,7 +118,7 @@ impl Run<'_, '_> {
         if memory.len() <= self.analyzer.level.most_targets {
             return value;
         }
-        self.emit(Effect::Spread(memory, Reach::Leaked));
+        self.share(&memory, Reach::Leaked, state);
         Value {
             targets: others,
             ..Value::WILD
@@ -260,19 +251,7 @@ impl Run<'_, '_> {
             BinaryOp::Add if is_whole && a.is_number() => self.offset(b, &signed(a), 1),
             BinaryOp::Add if is_whole && b.is_number() => self.offset(a, &signed(b), 1),
             BinaryOp::Sub if is_whole && b.is_number() => self.offset(a, &signed(b), -1),
-            // Added to any address in these objects, the difference leads to nothing new.
-            BinaryOp::Sub
-                if is_whole
-                    && a.targets
-                        .objects()
-                        .all(|object| b.targets.offsets_in(object).is_some())
-                    && !a.is_number() =>
-            {
-                Value {
-                    wild: a.wild,
-                    ..Value::JUNK
-                }
-            }
+            BinaryOp::Sub if is_whole && self.lie_in_one_object(a, b, scalar) => Value::JUNK,
             _ => {
                 let targets = a.targets.join(&b.targets);
                 self.emit(Effect::Spread(targets.clone(), Reach::Exposed));
@@ -287,6 +266,20 @@ impl Run<'_, '_> {
             wild: a.wild || b.wild,
             ..result.fitted(scalar)
         }
+    }
+
+    /// Whether `a - b` is a distance within an object, which leads to nothing new. C requires that
+    /// of a `ptrdiff_t`, but as `uintptr_t` any two addresses can be subtracted.
+    fn lie_in_one_object(&self, a: &Value, b: &Value, scalar: Scalar) -> bool {
+        let base = |value: &Value| value.term?.base();
+        let is_single = |target: Target| self.analyzer.objects.is_single(target.object);
+        !a.is_number()
+            && a.targets
+                .objects()
+                .all(|object| b.targets.offsets_in(object).is_some())
+            && (scalar.is_signed()
+                || b.targets.only().is_some_and(is_single)
+                || base(a).is_some() && base(a) == base(b))
     }
 
     pub fn cast(&mut self, value: Value, from: Scalar, to: Scalar) -> Value {

@@ -23,7 +23,7 @@ impl Run<'_, '_> {
             InstrKind::Load(reg, access) => {
                 let place = self.begin_access(access, false, &state);
                 let value = match access.bit_field {
-                    Some(_) => self.load_bits(&state, &place),
+                    Some(_) => self.load_bits(&mut state, &place),
                     None => self.load(&mut state, &place, access.scalar, access.order),
                 };
                 self.assign(&mut state, *reg, value);

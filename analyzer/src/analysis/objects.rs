@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::calls::format;
 use crate::digest::ThreadId;
-use crate::domain::{Cell, ObjectId, Offsets, Place, Target, Targets, Value};
+use crate::domain::{Cell, ObjectId, Offsets, Place, Set, Target, Targets, Value};
 use crate::ir::{Body, FunctionId, GlobalId, Point, Program, SlotId, Span, id_type};
 
 id_type!(
@@ -40,7 +40,7 @@ pub enum Kind {
     Key,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Instances {
     One,
     OnePerThread,
@@ -55,6 +55,9 @@ pub struct Object {
     pub read_only: bool,
 }
 
+/// The library may repeat a call that the program itself makes once, so the instances count too.
+type Allocation = (Option<(ThreadId, Context)>, Point, FunctionId, Instances);
+
 pub struct Objects {
     all: Vec<Object>,
     first_function: usize,
@@ -62,7 +65,7 @@ pub struct Objects {
     is_text: Vec<bool>,
     /// The first slot of each frame; the others follow it.
     frames: FxHashMap<(ThreadId, Context), ObjectId>,
-    allocations: FxHashMap<(Option<(ThreadId, Context)>, Point, FunctionId), ObjectId>,
+    allocations: FxHashMap<Allocation, ObjectId>,
     threads: FxHashMap<ThreadId, ObjectId>,
     hidden: FxHashMap<&'static str, ObjectId>,
 }
@@ -176,6 +179,16 @@ impl Objects {
         ObjectId::new(self.first_function + function.index())
     }
 
+    pub(super) fn functions_in(&self, targets: &Targets) -> Set<FunctionId> {
+        let functions = targets
+            .objects()
+            .filter_map(|object| match self.get(object).kind {
+                Kind::Function(function) => Some(function),
+                _ => None,
+            });
+        functions.collect()
+    }
+
     /// The offsets of `target` that lie in its object.
     pub(super) fn in_bounds(&self, target: &Target) -> Option<Offsets> {
         let object = Some(self.get(target.object)).filter(|object| object.is_memory())?;
@@ -213,7 +226,7 @@ impl Objects {
     ) -> ObjectId {
         *self
             .allocations
-            .entry((context, point, callee))
+            .entry((context, point, callee, object.instances))
             .or_insert_with(|| add(&mut self.all, object))
     }
 

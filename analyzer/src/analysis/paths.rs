@@ -59,7 +59,12 @@ impl Run<'_, '_> {
         };
         let mut merged = paths[at].merge(&state, self.frames.last(), &mut unifier);
         if !Rc::ptr_eq(&merged.digests, &paths[at].digests) {
+            let waiting = self.waiting.len();
             self.republish(&mut merged);
+            // Later rounds no longer hold the locks that are lost here, and cannot release them.
+            if at_head.is_some() {
+                self.commit_from(waiting);
+            }
         }
         self.release(&state, &merged.publisher.locks);
         let changed = at_head.is_none() || merged != paths[at];

@@ -69,6 +69,10 @@ pub struct Calls<'p> {
     /// In instructions.
     size: u64,
     pub cancels_threads: bool,
+    /// Whether a mutex may be given a type that checks for errors.
+    pub sets_mutex_types: bool,
+    /// Whether a mutex may be made robust, so that it can be locked after its owner has ended.
+    pub has_robust_mutexes: bool,
 }
 
 #[derive(Default)]
@@ -135,16 +139,19 @@ impl<'p> Calls<'p> {
             .rev()
             .filter_map(|node| node.checked_sub(FIRST_FUNCTION))
             .collect();
-        let cancels_threads = functions
-            .iter()
-            .any(|function| function.is(Builtin::ThreadCancel));
+        let uses = |builtin| functions.iter().any(|function| function.is(builtin));
         let mut calls = Self {
+            cancels_threads: uses(Builtin::ThreadCancel),
+            sets_mutex_types: uses(Builtin::MutexAttrSetType),
+            has_robust_mutexes: program
+                .functions
+                .iter()
+                .any(|function| function.name.starts_with("pthread_mutexattr_setrobust")),
             program,
             functions,
             bottom_up,
             graph,
             size: program.size() as u64,
-            cancels_threads,
         };
         calls.mark_single_runs();
         calls

@@ -325,9 +325,7 @@ impl Flow for Run<'_, '_> {
     fn leave_loop(&mut self) {
         self.open_loops -= 1;
         if !self.is_in_loop() {
-            std::mem::take(&mut self.waiting)
-                .into_iter()
-                .for_each(|effect| self.commit(effect));
+            self.commit_from(0);
         }
     }
 }

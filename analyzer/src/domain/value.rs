@@ -42,6 +42,16 @@ impl Value {
         }
     }
 
+    /// A constant of the program. As a pointer it may be an address, such as that of a device.
+    pub fn literal(value: i128, scalar: Scalar) -> Self {
+        let is_address = matches!(scalar, Scalar::Pointer(_))
+            && !Interval::NULL_PAGE.contains(Scalar::Signed(scalar.size() as u8).wrap(value));
+        Self {
+            wild: is_address,
+            ..Self::constant(value)
+        }
+    }
+
     pub fn pointer(targets: Targets) -> Self {
         Self {
             targets,

@@ -83,6 +83,10 @@ impl Run<'_, '_> {
                 self.record(&state, &source, Mode::READ);
                 self.record(&state, &target, Mode::WRITE);
                 self.copy(&mut state, &target, &source);
+                if arguments.value(2).as_constant().is_none() {
+                    // The copy may end in the middle of a number.
+                    self.overwrite(&mut state, &target, &Value::JUNK);
+                }
                 first.clone()
             }
             Builtin::MemSet => {
@@ -91,8 +95,19 @@ impl Run<'_, '_> {
                 first.clone()
             }
             Builtin::ErrnoLocation => Value::start_of(ERRNO),
-            Builtin::SetJump => return self.set_jump(state),
+            Builtin::SetJump => {
+                let buffer = self.argument_place(arguments, 0, Extent::Words(1));
+                self.record(&state, &buffer, Mode::WRITE);
+                return self.set_jump(state);
+            }
             Builtin::LongJump => {
+                let buffer = self.argument_place(arguments, 0, Extent::Words(1));
+                self.record(&state, &buffer, Mode::READ);
+                if self.is_callback() {
+                    self.gap(
+                        "a jump out of a signal handler or callback is not modelled".to_owned(),
+                    );
+                }
                 self.jump(&state);
                 return Returns::new();
             }
@@ -211,9 +226,14 @@ impl Run<'_, '_> {
         self.emit(Effect::Jump(Exit::new(&Value::JUNK, &state.digests)));
     }
 
-    pub(super) fn after_jump(&mut self, state: &State) -> Option<State> {
+    /// All jumps that the ego thread makes.
+    pub(super) fn jumps(&mut self) -> Option<Exit> {
         self.analyzer.agenda.read(Key::Jumps(self.thread.id));
-        let jump = self.analyzer.units.life(self.thread.id).jumps.clone()?;
+        self.analyzer.units.life(self.thread.id).jumps.clone()
+    }
+
+    pub(super) fn after_jump(&mut self, state: &State) -> Option<State> {
+        let jump = self.jumps()?;
         let mut state = state.clone();
         state.view.forget(|_| true);
         self.effects = Effects::ANY;

@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 use super::analyzer::Key;
 use super::branch::is_comparison;
-use super::memory::View;
+use super::memory::{Reach, View};
 use super::objects::Kind;
 use super::paths::Paths;
 use super::record::Finding;
@@ -31,6 +31,8 @@ pub struct Argument {
     pub scalar: Scalar,
     /// The size of the array that it is the address of.
     pub array: Option<u64>,
+    /// Whether that array is an element of another.
+    pub is_row: bool,
 }
 
 /// The arguments of one call. One that is missing reads as junk.
@@ -49,6 +51,9 @@ impl Arguments {
 const DEEPEST_DESCENT: usize = 32;
 /// An indirect call with more possible callees than this summarises them all.
 const MOST_INDIRECT_DESCENTS: usize = 8;
+
+/// These call `exit` unless their first argument is zero.
+const EXITS_ON_STATUS: [&str; 2] = ["error", "error_at_line"];
 
 fn returning(state: State, value: Value) -> Returns {
     Returns::from_buf([(state, value)])
@@ -90,15 +95,18 @@ impl Run<'_, '_> {
 
     pub(super) fn arguments(&mut self, args: &[Expr], state: &State) -> Arguments {
         let argument = |expr: &Expr| {
-            let array = if let Expr::Array { size, .. } = expr {
-                Some(*size)
-            } else {
-                None
+            let (array, is_row) = match expr {
+                Expr::Array { size, base } => (
+                    Some(*size),
+                    matches!(**base, Expr::Index { .. } | Expr::Array { .. }),
+                ),
+                _ => (None, false),
             };
             Argument {
                 value: self.eval(expr, state).named(&mut self.symbols),
                 scalar: self.scalar_of(expr),
                 array,
+                is_row,
             }
         };
         Arguments(args.iter().map(argument).collect())
@@ -113,6 +121,7 @@ impl Run<'_, '_> {
                     value,
                     scalar: self.pointer_type(),
                     array: None,
+                    is_row: false,
                 })
                 .collect(),
         )
@@ -120,13 +129,7 @@ impl Run<'_, '_> {
 
     /// The program's functions that `pointer` may point to.
     fn functions_at(&mut self, pointer: &Value) -> Set<FunctionId> {
-        let known = pointer.targets.objects().filter_map(|object| {
-            match self.analyzer.objects.get(object).kind {
-                Kind::Function(function) => Some(function),
-                _ => None,
-            }
-        });
-        let known: Set<FunctionId> = known.collect();
+        let known = self.analyzer.objects.functions_in(&pointer.targets);
         if pointer.is_foreign() {
             known.union(&self.analyzer.read_hooks().leaked)
         } else {
@@ -154,6 +157,9 @@ impl Run<'_, '_> {
 
     fn call_pointer(&mut self, pointer: &Value, arguments: &Arguments, state: State) -> Returns {
         let mut functions = self.functions_at(pointer);
+        if functions.is_empty() && !pointer.is_number() && !pointer.is_foreign() {
+            self.gap("a call to code in data memory is not modelled".to_owned());
+        }
         if pointer.is_foreign() || functions.len() > MOST_INDIRECT_DESCENTS {
             functions = functions.filter(|&function| self.can_take(function, arguments));
         }
@@ -189,6 +195,11 @@ impl Run<'_, '_> {
                     self.call_unknown(arguments, state)
                 }
             };
+            if EXITS_ON_STATUS.contains(&declared.name.as_str()) && !arguments.value(0).is_zero() {
+                returns
+                    .iter()
+                    .for_each(|(state, _)| drop(self.exit(state.clone())));
+            }
             // Like `err`, such a function may well call `exit`.
             return if declared.no_return {
                 returns
@@ -269,7 +280,9 @@ impl Run<'_, '_> {
             .publisher
             .locks
             .filter(|lock| !effects.may_release(lock));
-        self.release(&state, &kept);
+        // A jump out of the callee skips the rest of the critical section.
+        let may_jump = !state.unreleased.is_empty() && self.jumps().is_some();
+        self.release(&state, &kept.filter(|_| !may_jump));
         state.view.keep_guards(&kept);
         state
             .view
@@ -304,9 +317,10 @@ impl Run<'_, '_> {
                     calls.len() <= MOST_INDIRECT_DESCENTS,
                     state.clone(),
                 );
-                returns
-                    .into_iter()
-                    .for_each(|(state, _)| self.join_path(&mut back, state));
+                for (mut state, result) in returns {
+                    self.share(&result.targets, Reach::Leaked, &mut state);
+                    self.join_path(&mut back, state);
+                }
             }
             if !self.widen_paths(&mut head, back, &this, round) {
                 break;

@@ -102,7 +102,7 @@ impl Run<'_, '_> {
                 self.copy(state, &elements, &elements);
             }
             Arg::PrintFormat => self.print(arguments, index, state),
-            Arg::ReadDeep => self.read_deep(pointer, state),
+            Arg::ReadDeep => self.read_list(arguments, index, state),
             Arg::Anything => drop(self.touch_deep(pointer, state)),
         }
     }
@@ -133,12 +133,13 @@ impl Run<'_, '_> {
         let most = size.map_or(Offsets::REST, |size| {
             size.high().clamp(0, Offsets::REST.into()) as u64
         });
-        // Programs do clear several members at once, but then they know the size.
+        // Programs do clear several rows at once, and several members if they know the size.
         let array = arguments
             .0
             .get(index)
+            .filter(|argument| !argument.is_row || extent == Extent::Open)
             .and_then(|argument| argument.array)
-            .filter(|_| size.and_then(Interval::as_constant).is_none());
+            .filter(|&array| size.is_none_or(|size| size.low() <= array.into()));
         let size = array.map_or(most, |array| array.min(most));
         self.place(
             if size == 0 {
@@ -230,6 +231,26 @@ impl Run<'_, '_> {
                 kept.or_null()
             }
         }
+    }
+
+    /// Reads all that the argument at `index` reaches. It may be a `va_list` after its format.
+    fn read_list(&mut self, arguments: &Arguments, index: usize, state: &mut State) {
+        let (list, formats) = (
+            arguments.value(index),
+            arguments.value(index.wrapping_sub(1)),
+        );
+        let conversions: Vec<_> = formats
+            .targets
+            .iter()
+            .filter_map(|target| format::at(target, &self.analyzer.objects, self.analyzer.program))
+            .flatten()
+            .collect();
+        if conversions.contains(&Conversion::Count) {
+            self.touch_deep(list, state);
+        } else if conversions.contains(&Conversion::Address) {
+            self.share(&list.targets, Reach::Leaked, state);
+        }
+        self.read_deep(list, state);
     }
 
     /// A format that is no string literal is taken to hold neither `%p` nor `%n`.

@@ -10,6 +10,9 @@ use crate::library::{Attempt, Builtin, LockMode, ThreadApi};
 
 const RECURSIVE: i128 = 1;
 const ERROR_CHECKING: i128 = 2;
+const ANY_ERROR: Attempt = Attempt::OrReturn(1);
+/// Success, or any error number.
+pub(super) const ANY_STATUS: Value = Value::of(Interval::new(0, 255));
 
 fn atomic_section() -> Place {
     Place::at(
@@ -44,15 +47,18 @@ impl Run<'_, '_> {
         let (first, third) = (arguments.value(0), arguments.value(2));
         let object = &self.place(first, 1);
         let (mut returns, mut result) = (Returns::new(), Value::constant(0));
+        // A robust mutex tells of its owner's end, and after that may refuse to be locked.
+        let is_robust = self.analyzer.calls.has_robust_mutexes
+            && matches!(builtin, Builtin::Lock(..) | Builtin::CondWait(_));
         match builtin {
             Builtin::MutexAttrInit => self.set_kind(first, &Value::constant(0), &mut state),
             Builtin::MutexAttrSetType => self.set_kind(first, arguments.value(1), &mut state),
             Builtin::MutexInit(api) => self.init_mutex(api, first, arguments.value(1), &mut state),
             Builtin::Lock(mode, attempt) => {
-                returns = failure(attempt, &state);
+                returns = failure(if is_robust { ANY_ERROR } else { attempt }, &state);
                 result = self.lock(function, first, mode, &mut state);
             }
-            Builtin::Unlock => self.act(&mut state, &Action::Unlock { mutex: object }),
+            Builtin::Unlock => result = self.unlock(first, &mut state),
             Builtin::CondWait(attempt) => {
                 let mutex = &self.place(arguments.value(1), 1);
                 self.act(&mut state, &Action::Unlock { mutex });
@@ -97,7 +103,7 @@ impl Run<'_, '_> {
                 self.analyzer.program.function(function).name
             )),
         }
-        returns.push((state, result));
+        returns.push((state, if is_robust { ANY_STATUS } else { result }));
         returns
     }
 
@@ -136,6 +142,8 @@ impl Run<'_, '_> {
             .iter()
             .any(|lock| mutex.targets.may_be(lock.cell));
         let refuses = is_held && self.may_refuse(function, pointer, mode, state);
+        // Of a mutex that is no fixed cell, it is not known whether it is held.
+        let may_fail = refuses || mutex.cell().is_none() && self.analyzer.calls.sets_mutex_types;
         self.act(
             state,
             &Action::Lock {
@@ -144,11 +152,35 @@ impl Run<'_, '_> {
                 counts: !refuses,
             },
         );
-        if refuses {
-            Value::of(Interval::new(0, 255))
+        if may_fail {
+            ANY_STATUS
         } else {
             Value::constant(0)
         }
+    }
+
+    /// A mutex of another than the default type refuses a thread that does not hold it.
+    fn unlock(&mut self, pointer: &Value, state: &mut State) -> Value {
+        let mutex = &self.place(pointer, 1);
+        let is_held = state
+            .publisher
+            .locks
+            .iter()
+            .any(|lock| mutex.cell() == Some(lock.cell));
+        let may_fail = !is_held && self.may_have_type(pointer, state);
+        self.act(state, &Action::Unlock { mutex });
+        if may_fail {
+            ANY_STATUS
+        } else {
+            Value::constant(0)
+        }
+    }
+
+    /// Whether attributes or a static initializer may have given `mutex` a type.
+    fn may_have_type(&mut self, mutex: &Value, state: &State) -> bool {
+        let field = self.kind_field(mutex);
+        self.analyzer.calls.sets_mutex_types
+            || (RECURSIVE..=ERROR_CHECKING).contains(&self.kind(&field, state).number.high())
     }
 
     fn may_refuse(

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::sync::failure;
+use super::sync::{ANY_STATUS, failure};
 use super::{Arguments, returning};
 use crate::analysis::analyzer::{Hooks, Key};
 use crate::analysis::effect::{Effect, Start};
@@ -228,6 +228,11 @@ impl Run<'_, '_> {
         }
     }
 
+    /// Whether the ego thread stands for handlers or callbacks, or descends from them.
+    pub(in crate::analysis) fn is_callback(&self) -> bool {
+        self.thread.site.is_some() && self.thread.lineage.is_empty()
+    }
+
     fn site(&mut self) -> Site {
         let context = self.context();
         self.analyzer.site(context, self.point)
@@ -259,7 +264,12 @@ impl Run<'_, '_> {
         }
     }
 
-    pub(super) fn share(&mut self, targets: &Targets, reach: Reach, state: &mut State) {
+    pub(in crate::analysis) fn share(
+        &mut self,
+        targets: &Targets,
+        reach: Reach,
+        state: &mut State,
+    ) {
         if !targets.is_empty() {
             self.emit(Effect::Spread(targets.clone(), reach));
             self.act(state, &Action::Share { targets });
@@ -274,7 +284,13 @@ impl Run<'_, '_> {
     }
 
     fn end_thread(&mut self, result: &Value, mut state: State) {
-        self.share(&result.targets, Reach::Shared, &mut state);
+        if !result.is_number() {
+            // Foreign code gets the result, and so does a join of a handle that came back from it.
+            let handle = self.analyzer.objects.thread(self.thread.id);
+            let leaks = self.is_callback() || self.analyzer.is_leaked(handle);
+            let reach = if leaks { Reach::Leaked } else { Reach::Shared };
+            self.share(&result.targets, reach, &mut state);
+        }
         let destructors = self.analyzer.read_hooks().destructors;
         let calls = destructors.iter().map(|&(key, destructor)| {
             let (targets, size) = (Targets::starts_of([key]), self.pointer_type().size());
@@ -289,6 +305,9 @@ impl Run<'_, '_> {
         });
         let calls: Vec<_> = calls.filter(|call| !call.1.value(0).is_none()).collect();
         for state in self.call_repeatedly(&calls, state) {
+            if self.analyzer.calls.has_robust_mutexes {
+                self.release(&state, &Set::new());
+            }
             self.emit(Effect::End(Exit::new(result, &state.digests)));
         }
     }
@@ -342,7 +361,12 @@ impl Run<'_, '_> {
             let result = result.fitted(scalar).named(&mut self.symbols);
             self.store_through(&mut state, arguments.value(1), &result, scalar);
         }
-        returns.extend(returning(state, Value::constant(0)));
+        let status = if threads.contains(&self.thread) {
+            ANY_STATUS
+        } else {
+            Value::constant(0)
+        };
+        returns.extend(returning(state, status));
         returns
     }
 

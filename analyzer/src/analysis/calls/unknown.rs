@@ -18,10 +18,10 @@ const MOST_CALLBACK_ARGUMENTS: usize = 16;
 impl Run<'_, '_> {
     pub(super) fn call_unknown(&mut self, arguments: &Arguments, mut state: State) -> Returns {
         let reached = self.touch_all(&mut state, arguments);
-        let callbacks = self.functions_at(&Value {
-            wild: false,
-            ..reached
-        });
+        let mut callbacks = self.analyzer.objects.functions_in(&reached.targets);
+        if reached.is_foreign() {
+            callbacks = callbacks.union(&self.analyzer.read_hooks().installed);
+        }
         if !self.analyzer.settings.sv_comp {
             self.start_callbacks(&callbacks, false, &mut state);
         }
@@ -65,7 +65,7 @@ impl Run<'_, '_> {
     pub(super) fn touch_deep(&mut self, pointer: &Value, state: &mut State) -> Value {
         let reached = self.reach(pointer);
         self.share(&reached.targets, Reach::Leaked, state);
-        let memory = self.bounded(reached.clone());
+        let memory = self.bounded(state, reached.clone());
         let place = self.place(&memory, Offsets::REST);
         if !place.targets.is_empty() {
             // It may link all of that to each other, where a later call finds it.
@@ -88,9 +88,9 @@ impl Run<'_, '_> {
         reached
     }
 
-    pub(super) fn read_deep(&mut self, pointer: &Value, state: &State) {
+    pub(super) fn read_deep(&mut self, pointer: &Value, state: &mut State) {
         let reached = self.reach(pointer);
-        let reached = self.bounded(reached);
+        let reached = self.bounded(state, reached);
         let place = self.place(&reached, Offsets::REST);
         self.record(state, &place, Mode::READ);
     }

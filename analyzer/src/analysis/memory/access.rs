@@ -24,6 +24,9 @@ impl Run<'_, '_> {
         if pointer.is_foreign() {
             targets = targets.join(&Targets::of(ObjectId::OUTSIDE, Offsets::UNKNOWN));
         }
+        if self.is_callback() {
+            self.share_thread_locals(&targets);
+        }
         let only = targets.only();
         let single = only.is_some_and(|target| self.analyzer.objects.is_single(target.object));
         let named = only.filter(|target| {
@@ -45,6 +48,19 @@ impl Run<'_, '_> {
             pointer: pointer.term,
             address: from_object.or(pointer.term),
             single,
+        }
+    }
+
+    /// A handler or callback uses the thread-locals and keys of whichever thread it runs in.
+    fn share_thread_locals(&mut self, targets: &Targets) {
+        for target in targets.iter() {
+            let object = self.analyzer.objects.get(target.object);
+            let reach = match object.kind {
+                Kind::Global(_) if !object.is_static() => Reach::Shared,
+                Kind::Key => Reach::Leaked,
+                _ => continue,
+            };
+            self.emit(Effect::Spread(Targets::starts_of([target.object]), reach));
         }
     }
 
@@ -89,6 +105,7 @@ impl Run<'_, '_> {
             let value = self
                 .analyzer
                 .visible(&place.targets, place.size, &state.publisher);
+            let value = self.analyzer.with_cleared_bytes(value, place);
             return (if value.is_none() { Value::JUNK } else { value }, false);
         };
         match self
@@ -99,7 +116,10 @@ impl Run<'_, '_> {
                 seen.value.clone(),
                 seen.read || !self.analyzer.settings.goes_beyond_paper(),
             ),
-            foreign => (seen.value.join(&foreign), false),
+            foreign => {
+                let value = seen.value.join(&foreign);
+                (self.analyzer.with_cleared_bytes(value, place), false)
+            }
         }
     }
 
@@ -113,7 +133,7 @@ impl Run<'_, '_> {
         let (value, is_known) = self.peek(state, place);
         let is_known = is_known && value.term.is_some();
         let value = self
-            .whole(value, place.size)
+            .whole(state, value, place.size)
             .fitted(scalar)
             .named(&mut self.symbols);
         // A relaxed load orders nothing, so no digest may learn from it.
@@ -134,32 +154,33 @@ impl Run<'_, '_> {
     }
 
     /// A few bytes of an address are not followed further: they would seep into every string.
-    fn whole(&mut self, value: Value, size: u64) -> Value {
+    fn whole(&mut self, state: &mut State, value: Value, size: u64) -> Value {
         let is_part = |target: &Target| {
             target.offsets == Offsets::UNKNOWN
                 && self.analyzer.objects.get(target.object).kind != Kind::Key
         };
         if size >= self.pointer_type().size() || !value.targets.iter().any(is_part) {
-            return self.bounded(value);
+            return self.bounded(state, value);
         }
         let (parts, targets) = (
             value.targets.filter(is_part),
             value.targets.filter(|target| !is_part(target)),
         );
-        self.emit(Effect::Spread(parts, Reach::Leaked));
+        self.share(&parts, Reach::Leaked, state);
         Value {
             targets,
             ..Value::WILD
         }
     }
 
-    pub fn load_bits(&mut self, state: &State, place: &Place) -> Value {
+    pub fn load_bits(&mut self, state: &mut State, place: &Place) -> Value {
         let bits = self
             .analyzer
             .visible(&place.targets, place.size, &state.publisher)
             .join(&Value::of(Interval::ZERO))
             .scrambled();
         self.whole(
+            state,
             Value {
                 targets: bits.targets.mangled(),
                 ..bits
@@ -226,7 +247,9 @@ impl Run<'_, '_> {
         };
         let by = state.publisher.clone();
         // Atomic sections are short, and hiding what happens within them is not worth its time.
+        // A cancelled thread may unlock with any value in place.
         let is_protected = write.order.is_none()
+            && !self.analyzer.calls.cancels_threads
             && !by.is_alone()
             && by
                 .locks
@@ -373,16 +396,6 @@ impl Run<'_, '_> {
     fn finish_write(&mut self, state: &mut State, write: &Write) {
         let place = write.place;
         self.act(state, &Action::Write(write));
-        if self.interrupts {
-            // A handler writes the thread-locals of whichever thread it interrupts.
-            let locals = place.targets.filter(|target| {
-                matches!(
-                    self.analyzer.objects.get(target.object).kind,
-                    Kind::Global(_)
-                )
-            });
-            self.emit(Effect::Spread(locals, Reach::Shared));
-        }
         let (inside, reaches_outside) = (
             place
                 .targets

@@ -160,6 +160,12 @@ impl Content {
         &self.overviews[at].1
     }
 
+    /// Whether a write may change some bytes of `extent` and leave the others.
+    pub fn is_written_in_part(&self, extent: Extent) -> bool {
+        self.writers(extent)
+            .any(|(stored, _)| !extent.matches(stored))
+    }
+
     pub const fn cell_count(&self) -> usize {
         self.cells.len()
     }
@@ -338,9 +344,10 @@ fn initial_cells(init: &[Init], objects: &Objects, program: &Program) -> Vec<(Ex
             size,
         };
         match &item.value {
-            InitValue::Int(value, scalar) => {
-                (extent(scalar.size()), Value::of(Interval::constant(*value)))
-            }
+            InitValue::Int(value, scalar) => (
+                extent(scalar.size()),
+                Value::literal(*value, *scalar).with_term(None),
+            ),
             InitValue::Float(_, scalar) => (extent(scalar.size()), Value::JUNK),
             InitValue::Bytes(bytes) => (extent(bytes.len().max(1) as u64).bytes(), Value::JUNK),
             InitValue::Global(global, offset) => (

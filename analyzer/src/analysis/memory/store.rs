@@ -177,6 +177,25 @@ impl Analyzer<'_> {
         all
     }
 
+    /// Covers what becomes of `value` at `place` if only some of its bytes are set to zero. For a
+    /// number that is not negative, that lies between zero and itself already.
+    pub(super) fn with_cleared_bytes(&mut self, mut value: Value, place: &Place) -> Value {
+        let is_torn = |target: &Target| {
+            self.content(target.object).is_written_in_part(Extent {
+                offsets: target.offsets,
+                size: place.size,
+            })
+        };
+        if value.number != Interval::ANY
+            && value.number.low() < 0
+            && value.number.contains(0)
+            && place.targets.iter().any(is_torn)
+        {
+            value.number = Interval::ANY;
+        }
+        value
+    }
+
     /// What other threads can write at `targets` while `reader` holds `guard`.
     pub fn foreign(
         &mut self,
@@ -299,7 +318,11 @@ impl Analyzer<'_> {
                 } else {
                     DigestSet::none()
                 };
-                let values = range(extent.part_of(stored, &writer.value));
+                let values = if extent.matches(stored) || writer.by.is_alone() {
+                    range(extent.part_of(stored, &writer.value))
+                } else {
+                    Interval::ANY
+                };
                 all.push(Published {
                     thread: writer.by.thread().cloned(),
                     alone: writer.by.is_alone(),
@@ -377,7 +400,16 @@ impl Analyzer<'_> {
         {
             self.agenda.changed(&Key::Content(ObjectId::OUTSIDE));
         }
+        if targets.reaches_outside() {
+            self.add_hooks(&Hooks {
+                installed: self.objects.functions_in(&value.targets),
+                ..Hooks::default()
+            });
+        }
         for &Target { object, offsets } in targets.iter() {
+            if self.is_defined_elsewhere(object) {
+                self.spread(&Targets::starts_of([object]), Reach::Leaked);
+            }
             let (extent, value) = match object {
                 _ if self.objects.get(object).read_only => continue,
                 ObjectId::OUTSIDE => (EVERYTHING.bytes(), Value::WILD),
@@ -417,6 +449,11 @@ impl Analyzer<'_> {
             .for_each(|reach| self.spread(&value.targets, reach));
     }
 
+    /// Whether `object` is a variable of foreign code, which can hand out its address.
+    fn is_defined_elsewhere(&self, object: ObjectId) -> bool {
+        matches!(self.objects.get(object).kind, Kind::Global(global) if self.program.global(global).init.is_none())
+    }
+
     /// Marks `targets`, and all that they point to.
     pub fn spread(&mut self, targets: &Targets, reach: Reach) {
         if reach == Reach::Exposed && !self.store.forges {
@@ -444,7 +481,9 @@ impl Analyzer<'_> {
         } else {
             entry.shared || object.is_static()
         };
-        if is_known || matches!(object.kind, Kind::Key | Kind::Thread(_) | Kind::Outside) {
+        // To know a key or a handle shares nothing, but a use of one that has leaked goes unseen.
+        let is_name = matches!(object.kind, Kind::Key | Kind::Thread(_));
+        if is_known || is_name && !leaks || object.kind == Kind::Outside {
             return;
         }
         (entry.shared, entry.leaked) = (true, leaks);
