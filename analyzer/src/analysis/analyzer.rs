@@ -67,12 +67,8 @@ pub struct Analyzer<'p> {
 }
 
 impl<'p> Analyzer<'p> {
-    pub fn new(
-        program: &'p Program,
-        calls: &'p Calls<'p>,
-        level: &'p Level,
-        settings: Settings<'p>,
-    ) -> Self {
+    pub fn new(calls: &'p Calls<'p>, level: &'p Level, settings: Settings<'p>) -> Self {
+        let program = calls.program;
         Self {
             program,
             calls,

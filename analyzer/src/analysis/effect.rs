@@ -33,6 +33,14 @@ pub struct Start {
 
 impl Run<'_, '_> {
     pub fn emit(&mut self, effect: Effect) {
+        // Where every load may give any number, none needs to be published.
+        if let Effect::Publish(Publication { value, .. }) = &effect
+            && !self.analyzer.level.numbers
+            && value.is_number()
+            && !value.wild
+        {
+            return;
+        }
         if self.is_in_loop() {
             self.waiting.push(effect)
         } else {

@@ -24,13 +24,13 @@ mod state;
 mod units;
 
 pub use objects::Kind;
+pub use plan::Calls;
 pub use record::{Accesses, Mode, Recorded};
 
 use analyzer::Analyzer;
-use plan::{Calls, LEVELS};
+use plan::{LEVELS, Level, SKETCH};
 
 use crate::digest::DigestSet;
-use crate::ir::Program;
 
 #[derive(Clone, Copy)]
 pub struct Settings<'a> {
@@ -39,8 +39,7 @@ pub struct Settings<'a> {
     pub sv_comp: bool,
     /// Whether to record accesses to heap memory that is never shared, which FR excludes anyway.
     pub record_private: bool,
-    /// Whether to give up rather than analyse more coarsely.
-    pub finest_only: bool,
+
     pub progress: &'a dyn Fn(u64),
 }
 
@@ -52,15 +51,26 @@ impl Settings<'_> {
 }
 
 /// The accesses of `program`, or `None` if even the coarsest analysis takes too many steps.
-pub fn analyze(program: &Program, settings: Settings) -> Option<Accesses> {
-    let calls = Calls::new(program);
-    let mut levels = LEVELS
+pub fn analyze(calls: &Calls, settings: Settings) -> Option<Accesses> {
+    LEVELS
         .iter()
-        .take(if settings.finest_only {
-            1
-        } else {
-            LEVELS.len()
-        })
-        .filter(|level| calls.fits(level));
-    levels.find_map(|level| Analyzer::new(program, &calls, level, settings).solve())
+        .find_map(|level| solve_at(level, calls, settings))
+}
+
+/// A quick attempt that follows no numbers through memory, and so suits only the paper's digests.
+pub fn sketch(calls: &Calls, settings: Settings) -> Option<Accesses> {
+    solve_at(
+        &SKETCH,
+        calls,
+        Settings {
+            digests: settings.digests.intersection(DigestSet::paper()),
+            ..settings
+        },
+    )
+}
+
+fn solve_at(level: &Level, calls: &Calls, settings: Settings) -> Option<Accesses> {
+    calls
+        .fits(level)
+        .then(|| Analyzer::new(calls, level, settings).solve())?
 }

@@ -22,6 +22,8 @@ pub struct Level {
     pub heap_contexts: bool,
     /// Objects that one pointer may point to.
     pub most_targets: usize,
+    /// Whether numbers in memory are followed. If not, any load may give any number.
+    pub numbers: bool,
     /// The level is given up after so many steps, and [`STEPS_PER_INSTRUCTION`] more for each.
     pub budget: u64,
 }
@@ -35,6 +37,7 @@ pub const LEVELS: [Level; 3] = [
         paths: [4, 8, 16],
         heap_contexts: true,
         most_targets: 64,
+        numbers: true,
         budget: 150_000,
     },
     Level {
@@ -44,6 +47,7 @@ pub const LEVELS: [Level; 3] = [
         paths: [2, 3, 6],
         heap_contexts: true,
         most_targets: 32,
+        numbers: true,
         budget: 700_000,
     },
     Level {
@@ -53,15 +57,23 @@ pub const LEVELS: [Level; 3] = [
         paths: [1, 1, 3],
         heap_contexts: false,
         most_targets: 16,
+        numbers: true,
         budget: 100_000_000,
     },
 ];
+
+/// Much faster than the finest level, since a thread is only evaluated again for new pointers.
+pub const SKETCH: Level = Level {
+    numbers: false,
+    budget: 20_000,
+    ..LEVELS[0]
+};
 
 const STEPS_PER_INSTRUCTION: u64 = 40;
 
 /// What is known of the functions before any is analysed.
 pub struct Calls<'p> {
-    program: &'p Program,
+    pub program: &'p Program,
     functions: Vec<Summary>,
     /// All functions after their callees, but for cycles.
     bottom_up: Vec<usize>,

@@ -11,7 +11,7 @@ use super::query::Query;
 use super::run::Run;
 use super::state::State;
 use crate::digest::{Ledger, Product, Stamps, Thread, ThreadId};
-use crate::domain::{ObjectId, Place, Target, Targets};
+use crate::domain::{Cell, ObjectId, Place, Target, Targets};
 use crate::ir::{FunctionId, Point, Span};
 use crate::solver::system::{System, Unknown};
 
@@ -28,6 +28,8 @@ pub struct Accesses {
     /// What was reached and is not modelled.
     pub gaps: BTreeSet<(Span, String)>,
     pub unknown_functions: BTreeSet<FunctionId>,
+    /// The calls that lock each mutex.
+    pub lock_calls: BTreeSet<(Cell, Span)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -66,6 +68,7 @@ pub enum Finding {
     Unit(Unknown),
     Gap(Span, String),
     UnknownFunction(FunctionId),
+    Lock(Cell, Span),
 }
 
 #[derive(Default)]
@@ -79,6 +82,7 @@ pub struct Recording {
     stamp_indexes: FxHashMap<Rc<Stamps>, usize>,
     gaps: BTreeSet<(Span, String)>,
     unknown_functions: BTreeSet<FunctionId>,
+    lock_calls: BTreeSet<(Cell, Span)>,
 }
 
 impl Recording {
@@ -87,6 +91,7 @@ impl Recording {
             Finding::Access(access) => self.accesses.extend([access]),
             Finding::Unit(unit) => self.units.extend(self.reached.insert(unit).then_some(unit)),
             Finding::Gap(span, reason) => self.gaps.extend([(span, reason)]),
+            Finding::Lock(cell, span) => self.lock_calls.extend([(cell, span)]),
             Finding::UnknownFunction(function) => self.unknown_functions.extend([function]),
         }
     }
@@ -118,6 +123,7 @@ impl Recording {
             stamps: self.stamps,
             gaps: self.gaps,
             unknown_functions: self.unknown_functions,
+            lock_calls: self.lock_calls,
         }
     }
 }

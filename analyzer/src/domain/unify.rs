@@ -108,12 +108,12 @@ impl<'a> Unifier<'a> {
     pub fn relate(&mut self, left: &Term, right: &Term) -> Option<Term> {
         let mut rest = right.minus(&self.image(left)?)?;
         let mut merged = *left;
-        let (constant, varying): (SmallVec<[_; MOST_RELATED]>, SmallVec<[_; MOST_RELATED]>) = self
-            .new
-            .iter()
-            .take(MOST_RELATED)
-            .partition(|new| new.step.as_constant().is_some());
-        for new in varying.into_iter().chain(constant) {
+        let related = || self.new.iter().take(MOST_RELATED);
+        let is_constant = |new: &&NewSymbol| new.step.as_constant().is_some();
+        for new in related()
+            .filter(|new| !is_constant(new))
+            .chain(related().filter(is_constant))
+        {
             let (have, unit) = match new.step.parts().last() {
                 Some((pivot, factor)) => (rest.factor(pivot), factor),
                 None => (rest.as_constant()?, new.step.constant_part()),

@@ -4,7 +4,7 @@ use super::{AccessSite, Memory, MemoryKind, ThreadSite};
 use crate::analysis::{Accesses, Kind, Recorded};
 use crate::digest::Lock;
 use crate::domain::Cell;
-use crate::ir::Program;
+use crate::ir::{Program, Span};
 use crate::library::LockMode;
 
 pub struct Names<'a> {
@@ -82,25 +82,75 @@ impl Names<'_> {
     }
 
     fn lock(&self, lock: &Lock) -> String {
+        let name = self
+            .member_name(lock.cell)
+            .unwrap_or_else(|| self.offset_name(lock.cell));
+        if lock.mode == LockMode::Shared {
+            format!("{name} (for reading)")
+        } else {
+            name
+        }
+    }
+
+    /// What a call that locks the mutex calls it, unless that could also be another mutex.
+    fn member_name(&self, cell: Cell) -> Option<String> {
+        let calls = &self.accesses.lock_calls;
+        let name_in = |call: &(Cell, Span)| member_in(self.program.sources.text(call.1));
+        let name = calls
+            .iter()
+            .filter(|call| call.0 == cell)
+            .find_map(name_in)?;
+        calls
+            .iter()
+            .all(|call| call.0 == cell || name_in(call) != Some(name))
+            .then(|| name.to_owned())
+    }
+
+    fn offset_name(&self, cell: Cell) -> String {
         let Memory {
             mut name,
             kind,
             span,
             offset,
-        } = self.memory(lock.cell);
+        } = self.memory(cell);
         if let (MemoryKind::Heap, Some(span)) = (kind, span) {
             name = format!(
                 "({name} at line {})",
                 self.program.sources.locate(span).line
             );
         }
-        if offset != 0 {
-            name = format!("{name}+{offset}");
-        }
-        if lock.mode == LockMode::Shared {
-            format!("{name} (for reading)")
-        } else {
+        if offset == 0 {
             name
+        } else {
+            format!("{name}+{offset}")
         }
+    }
+}
+
+/// The `queue->lock` of `lock(&queue->lock)`, if the first argument has such a simple form.
+fn member_in(call: &str) -> Option<&str> {
+    let argument = call.split_once('&')?.1.split([',', ')']).next()?.trim();
+    let is_simple = argument
+        .chars()
+        .all(|c| c.is_alphanumeric() || "_$.->[]".contains(c));
+    (is_simple && argument.contains(['.', '>', '['])).then_some(argument)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::member_in;
+
+    #[test]
+    fn a_member_is_named_as_in_the_call() {
+        assert_eq!(
+            member_in("pthread_mutex_lock(& queue->lock)"),
+            Some("queue->lock")
+        );
+        assert_eq!(
+            member_in("mtx_timedlock(&pool.m[2], &until)"),
+            Some("pool.m[2]")
+        );
+        assert_eq!(member_in("pthread_mutex_lock(&(a + 1)->m)"), None);
+        assert_eq!(member_in("pthread_mutex_lock(m)"), None);
     }
 }

@@ -13,7 +13,7 @@ pub use findings::*;
 
 use pairs::Pairing;
 
-use crate::analysis::{self, Accesses, Settings};
+use crate::analysis::{self, Accesses, Calls, Settings};
 use crate::digest::DigestSet;
 use crate::ir::Program;
 use crate::options::{Ablation, Options, Predicates};
@@ -25,29 +25,17 @@ pub fn check(
     explain: bool,
     progress: &dyn Fn(u64),
 ) -> Findings {
-    let attempt = |options: &Options, finest_only: bool| {
-        let accesses = analysis::analyze(
-            program,
-            Settings {
-                finest_only,
-                ..settings(options, explain, progress)
-            },
-        )?;
-        Some(findings(program, &accesses, options, explain))
-    };
-    // The paper's digests are cheaper, and are enough for most small programs.
-    let of_the_paper = Options {
-        digests: options.digests.intersection(DigestSet::paper()),
-        ..options.clone()
-    };
-    let mut quick = (of_the_paper != *options)
-        .then(|| attempt(&of_the_paper, true))
-        .flatten()
+    let (calls, settings) = (Calls::new(program), settings(options, explain, progress));
+    let judge = |accesses: Accesses| findings(program, &accesses, options, explain);
+    let mut quick = analysis::sketch(&calls, settings)
+        .map(judge)
         .filter(Findings::proves_race_freedom);
     if let Some(quick) = quick.take_if(|_| !explain) {
         return quick;
     }
-    let full = attempt(options, false).filter(|full| full.proves_race_freedom() || quick.is_none());
+    let full = analysis::analyze(&calls, settings)
+        .map(judge)
+        .filter(|full| full.proves_race_freedom() || quick.is_none());
     full.or(quick).unwrap_or_else(|| {
         let gap = Gap {
             span: None,
@@ -71,7 +59,6 @@ fn settings<'a>(options: &Options, every_pair: bool, progress: &'a dyn Fn(u64)) 
         digests,
         sv_comp: options.sv_comp,
         record_private: every_pair || !excludes_private,
-        finest_only: false,
         progress,
     }
 }
@@ -107,7 +94,7 @@ fn findings(program: &Program, accesses: &Accesses, options: &Options, explain: 
 /// that excludes it in some pair of contexts. `None` if the analysis has a gap.
 #[cfg(test)]
 pub fn conflicts(program: &Program, options: &Options) -> Option<Conflicts> {
-    let accesses = analysis::analyze(program, settings(options, true, &|_| {}))
+    let accesses = analysis::analyze(&Calls::new(program), settings(options, true, &|_| {}))
         .filter(|accesses| accesses.gaps.is_empty())?;
     let pairing = Pairing::new(&accesses, options);
     let mut conflicts = Conflicts::new();

@@ -1,6 +1,7 @@
 //! Mutexes, condition variables, semaphores, barriers and once controls.
 
 use super::{Arguments, returning};
+use crate::analysis::record::Finding;
 use crate::analysis::run::{Returns, Run};
 use crate::analysis::state::State;
 use crate::digest::{Action, Write};
@@ -136,6 +137,9 @@ impl Run<'_, '_> {
         state: &mut State,
     ) -> Value {
         let mutex = &self.place(pointer, 1);
+        if let Some(cell) = mutex.cell() {
+            self.report(Finding::Lock(cell, self.span));
+        }
         let is_held = state
             .publisher
             .locks
@@ -162,6 +166,9 @@ impl Run<'_, '_> {
     /// A mutex of another than the default type refuses a thread that does not hold it.
     fn unlock(&mut self, pointer: &Value, state: &mut State) -> Value {
         let mutex = &self.place(pointer, 1);
+        if let Some(cell) = mutex.cell() {
+            self.report(Finding::Lock(cell, self.span));
+        }
         let is_held = state
             .publisher
             .locks

@@ -74,7 +74,9 @@ impl Run<'_, '_> {
     }
 
     fn run_main(&mut self, mut state: State) {
-        self.recall_globals(&mut state);
+        if self.analyzer.level.numbers {
+            self.recall_globals(&mut state);
+        }
         self.allow_cancellation(&state);
         let count = Value::of(Interval::new(0, i32::MAX.into()));
         let arguments = self.pointers([

@@ -84,6 +84,15 @@ impl Run<'_, '_> {
             && place.targets.objects().all(is_ours)
     }
 
+    /// Whether another thread can reach `place` at all.
+    fn may_be_disturbed(&mut self, state: &State, place: &Place) -> bool {
+        !state.publisher.is_alone()
+            && place
+                .targets
+                .objects()
+                .any(|object| self.analyzer.is_shared(object))
+    }
+
     pub fn is_current(&mut self, state: &State, seen: &Seen) -> bool {
         self.analyzer
             .foreign(
@@ -112,6 +121,10 @@ impl Run<'_, '_> {
             .analyzer
             .foreign(&place.targets, place.size, &state.publisher, &seen.guard)
         {
+            // A pointer may have been overwritten with null, which nobody has published.
+            foreign if !self.analyzer.level.numbers && self.may_be_disturbed(state, place) => {
+                (seen.value.join(&foreign).join(&Value::JUNK), false)
+            }
             foreign if foreign.is_none() => (
                 seen.value.clone(),
                 seen.read || !self.analyzer.settings.goes_beyond_paper(),
@@ -174,11 +187,7 @@ impl Run<'_, '_> {
     }
 
     pub fn load_bits(&mut self, state: &mut State, place: &Place) -> Value {
-        let bits = self
-            .analyzer
-            .visible(&place.targets, place.size, &state.publisher)
-            .join(&Value::of(Interval::ZERO))
-            .scrambled();
+        let bits = self.peek(state, place).0.scrambled();
         self.whole(
             state,
             Value {
@@ -197,7 +206,7 @@ impl Run<'_, '_> {
         scalar: Scalar,
         read: bool,
     ) {
-        if self.can_remember(place) {
+        if self.can_remember(place) && (self.analyzer.level.numbers || !value.is_number()) {
             let guard = state.publisher.locks.clone();
             state.view.remember(Seen {
                 place: place.clone(),
@@ -248,7 +257,8 @@ impl Run<'_, '_> {
         let by = state.publisher.clone();
         // Atomic sections are short, and hiding what happens within them is not worth its time.
         // A cancelled thread may unlock with any value in place.
-        let is_protected = write.order.is_none()
+        let is_protected = self.analyzer.level.numbers
+            && write.order.is_none()
             && !self.analyzer.calls.cancels_threads
             && !by.is_alone()
             && by

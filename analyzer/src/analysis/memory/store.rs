@@ -140,7 +140,11 @@ impl Analyzer<'_> {
     /// All values that a load by `reader` can find at `targets`.
     pub fn visible(&mut self, targets: &Targets, size: u64, reader: &Publisher) -> Value {
         self.steps += targets.len() as u64 / 4;
-        let mut all = Value::NONE;
+        let mut all = if self.level.numbers {
+            Value::NONE
+        } else {
+            Value::JUNK
+        };
         for target in targets.iter() {
             let extent = Extent {
                 offsets: target.offsets,
