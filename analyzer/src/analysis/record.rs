@@ -209,8 +209,12 @@ impl Run<'_, '_> {
             return;
         };
         let named = place.pointer.and_then(|pointer| pointer.base()?.object());
-        let own = named.is_some_and(|object| !self.analyzer.objects.get(object).is_static())
-            && !self.interrupts;
+        // A handler shares the thread-locals of the thread that it interrupts.
+        let own = named
+            .map(|object| self.analyzer.objects.get(object))
+            .is_some_and(|object| {
+                matches!(object.kind, Kind::Slot(..)) || !object.is_static() && !self.interrupts
+            });
         let (point, span, thread, targets) =
             (self.point, self.span, self.thread.id, place.targets.clone());
         self.report(Finding::Access(Recorded {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::describe::Names;
 use super::pairs::{Area, Group, Pairing};
 use super::{Alarm, Memory};
+use crate::analysis::Recorded;
 use crate::domain::Cell;
 
 /// Each group that may race, with one partner.
@@ -39,8 +40,24 @@ pub fn find(pairing: &Pairing, names: &Names) -> Vec<Alarm> {
             .or_default()
             .extend(racing);
     }
-    let mut alarms: Vec<_> = by_memory
-        .into_iter()
+    // So are the parts of an object that one vague write may reach.
+    let mut by_write: BTreeMap<_, (Memory, Racing)> = BTreeMap::new();
+    for (memory, racing) in by_memory {
+        let key = (
+            Memory {
+                offset: 0,
+                ..memory.clone()
+            },
+            example(&racing).map(|(write, _)| write.span),
+        );
+        by_write
+            .entry(key)
+            .or_insert((memory, Vec::new()))
+            .1
+            .extend(racing);
+    }
+    let mut alarms: Vec<_> = by_write
+        .into_values()
         .filter_map(|(memory, racing)| alarm(memory, &racing, names))
         .collect();
     alarms.sort_by(|a, b| (&a.pair, &a.memory).cmp(&(&b.pair, &b.memory)));
@@ -80,13 +97,14 @@ fn with_partners<'g, 'a>(
     racing
 }
 
-fn alarm(memory: Memory, racing: &Racing, names: &Names) -> Option<Alarm> {
+/// One racing pair, with a write first.
+fn example<'a>(racing: &Racing<'_, 'a>) -> Option<(&'a Recorded, &'a Recorded)> {
     let firsts = racing
         .iter()
         .map(|(group, partner)| (group.accesses[0], partner.accesses[0]));
     let writes_first = firsts.map(|(a, b)| if a.mode.writes { (a, b) } else { (b, a) });
     // Two different threads at two different places make the clearest example.
-    let (a, b) = writes_first.min_by_key(|(a, b)| {
+    writes_first.min_by_key(|(a, b)| {
         (
             a.thread == b.thread,
             a.span == b.span,
@@ -97,7 +115,11 @@ fn alarm(memory: Memory, racing: &Racing, names: &Names) -> Option<Alarm> {
             a.stamps,
             b.stamps,
         )
-    })?;
+    })
+}
+
+fn alarm(memory: Memory, racing: &Racing, names: &Names) -> Option<Alarm> {
+    let (a, b) = example(racing)?;
     let all = racing.iter().flat_map(|(group, partner)| {
         group
             .accesses
