@@ -18,10 +18,8 @@ mod symbolic;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeSet;
-
 use crate::ir::{Point, Program};
-use exhaust::Exhauster;
+
 use machine::Machine;
 
 pub use execution::{Action, Execution, Input, RacingAccess, Step, ThreadInfo};
@@ -51,6 +49,7 @@ pub struct Settings {
 }
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "a run has one outcome")]
 pub enum Outcome {
     /// A replay ended in this race.
     Race(Execution),
@@ -61,10 +60,11 @@ pub enum Outcome {
 }
 
 /// The conflicting accesses that can be enabled together.
+#[cfg(test)]
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct AdjacentPairs {
     /// The smaller point of each pair comes first.
-    pub pairs: BTreeSet<(Point, Point)>,
+    pub pairs: std::collections::BTreeSet<(Point, Point)>,
     /// Whether every execution was covered.
     pub complete: bool,
 }
@@ -84,13 +84,12 @@ pub fn replay(
 }
 
 /// Explores all executions, going on past races. `reduction` leaves out equivalent schedules.
+#[cfg(test)]
 pub fn adjacent_pairs(
     program: &Program,
     sv_comp: bool,
     reduction: bool,
     budget: Budget,
 ) -> AdjacentPairs {
-    let machine = Machine::new(program, sv_comp);
-    let (pairs, complete) = Exhauster::new(&machine).collect_pairs(reduction, budget.0);
-    AdjacentPairs { pairs, complete }
+    exhaust::Exhauster::new(&Machine::new(program, sv_comp)).collect_pairs(reduction, budget.0)
 }

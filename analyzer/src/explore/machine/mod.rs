@@ -41,6 +41,7 @@ pub(super) struct Machine<'p> {
     /// Whether `main` looks at `argc`, and at `argv`.
     main_uses: [bool; 2],
     pub has_exit_handlers: bool,
+    uses_errno: bool,
     initial: State,
 }
 
@@ -63,17 +64,20 @@ impl<'p> Machine<'p> {
                     }),
             );
         }
+        let calls = |name| {
+            program
+                .functions
+                .iter()
+                .any(|function| function.name == name)
+        };
         Self {
             program,
             sv_comp,
             natives,
             hidden,
             main_uses: [0, 1].map(|index| life::main_uses(program, index)),
-            has_exit_handlers: !program.destructors.is_empty()
-                || program
-                    .functions
-                    .iter()
-                    .any(|function| function.name == "atexit"),
+            has_exit_handlers: !program.destructors.is_empty() || calls("atexit"),
+            uses_errno: calls("__errno_location"),
             initial: initial_state(program, &states),
         }
     }

@@ -11,8 +11,8 @@ use super::symbolic::{Term, Terms};
 use super::{Execution, ReplayError, Schedule};
 use crate::ir::Scalar;
 
-/// No search writes a longer script, so a longer one has been damaged.
-const MOST_INSTRUCTIONS: u64 = 1 << 25;
+/// A replay keeps a record of each step, and no saved schedule is longer.
+const MOST_INSTRUCTIONS: u64 = 1 << 23;
 
 /// What a replay saw.
 struct Trace {

@@ -90,6 +90,14 @@ fn an_uninitialized_value_leads_to_no_race_and_no_proof() {
 }
 
 #[test]
+fn a_proof_does_not_count_on_output_succeeding() {
+    C.gives_up(
+        "int main() { puts(\"text\"); if (errno) RACE(); }",
+        "possible race",
+    );
+}
+
+#[test]
 fn the_command_line_is_an_input() {
     let race =
         C.races("int main(int argc, char **argv) { if (argc == 2 && atoi(argv[1]) == 7) RACE(); }");

@@ -1,6 +1,8 @@
 //! Each kind of synchronisation orders what it should, and no more.
 
 use super::{COMPETITION as C, STRICT};
+use crate::explore::exhaust::{Exhauster, Halt};
+use crate::explore::machine::Machine;
 
 #[test]
 fn a_mutex_excludes() {
@@ -214,9 +216,9 @@ fn a_race_that_needs_more_threads_than_are_told_apart_rules_out_a_proof() {
     let program = super::load(
         "int arrived; THREAD(f) { LOCKED(int n = arrived < 60 ? arrived++ : 60); if (n == 60) x = 1; return 0; }
          int main() { for (;;) START(t, f); }");
-    let machine = crate::explore::Machine::new(&program, true);
-    let halt = crate::explore::Exhauster::with_crowds(&machine).explore(50_000_000);
-    assert!(matches!(halt, crate::explore::exhaust::Halt::Race(None)));
+    let machine = Machine::new(&program, true);
+    let halt = Exhauster::with_crowds(&machine).explore(50_000_000);
+    assert!(matches!(halt, Halt::Race(None)));
 }
 
 #[test]

@@ -41,7 +41,10 @@ impl Cpu<'_> {
         let scalar = self.pointer_type();
         let buffer = self.touch(args.get(0), scalar.size(), true, false)?;
         self.gate_access()?;
-        let target = Pointer::to(self.allocate(Object::new(JUMP_TARGET, 8))?);
+        let target = Pointer::to(self.allocate(Object {
+            read_only: true,
+            ..Object::new(JUMP_TARGET, 8)
+        })?);
         self.stack.objects.push(target.object);
         self.frame()?.is_jump_target = true;
         self.write(target, WORD, Value::Int(self.point.block.0.into()))?;

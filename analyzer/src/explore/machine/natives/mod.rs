@@ -72,6 +72,10 @@ impl Native {
         };
         // A function that only reads, and changes nothing, leaves the gate to this.
         cpu.gate_access()?;
+        // A call whose outcome is not known may have failed.
+        if result == Value::Unknown && cpu.machine.uses_errno {
+            cpu.set_errno(Value::Unknown)?;
+        }
         Ok(result)
     }
 }

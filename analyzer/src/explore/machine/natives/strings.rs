@@ -5,7 +5,7 @@ use super::{Args, Function};
 use crate::explore::machine::cpu::{Cpu, Flow, undefined};
 use crate::explore::machine::eval::OUT_OF_BOUNDS;
 use crate::explore::machine::{Byte, Pointer, Value};
-use crate::ir::{CompareOp, Scalar};
+use crate::ir::{BinaryOp, CompareOp, Scalar};
 
 const CHAR: Scalar = Scalar::Unsigned(1);
 pub(super) const UNLIMITED: u64 = u64::MAX;
@@ -135,23 +135,19 @@ impl Cpu<'_> {
 
     fn order(&mut self, args: &Args, most: u64, are_strings: bool) -> Flow<Value> {
         let other = self.pointer(args.get(1))?;
-        let (mut read, mut order) = (0, 0);
+        let (mut read, mut order) = (0, None);
         self.scan(args.get(0), most, |cpu, a| {
             let b = cpu.character(other, read)?;
             read += 1;
             if cpu.test(CompareOp::Ne, CHAR, a, b)? {
-                order = if cpu.test(CompareOp::Lt, CHAR, a, b)? {
-                    -1
-                } else {
-                    1
-                };
+                order = Some(cpu.wrapping(BinaryOp::Sub, Scalar::INT, a, b));
             }
-            Ok(order != 0 || (are_strings && !cpu.decide(a, None)?))
+            Ok(order.is_some() || (are_strings && !cpu.decide(a, None)?))
         })?;
         self.touch(args.get(1), read, false, false)?;
         self.touch_all(args.get(0), most, are_strings)?;
         self.touch_all(args.get(1), most, are_strings)?;
-        Ok(Value::Int(order))
+        Ok(order.unwrap_or(Value::ZERO))
     }
 
     /// Copies the second argument's string to the first argument, from `start` on.

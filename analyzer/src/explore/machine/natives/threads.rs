@@ -104,10 +104,10 @@ impl Cpu<'_> {
                 return Ok(Some(id));
             }
         }
-        if self.state.process.creation_failed
-            && self.world.covers_all()
-            && self.world.needs_handles()
-        {
+        if !self.world.needs_handles() {
+            return unmodelled("a join or detach among more threads than it tells apart");
+        }
+        if self.state.process.creation_failed && self.world.covers_all() {
             return Ok(None);
         }
         undefined("a handle of no thread that can be joined")
