@@ -8,6 +8,8 @@ mod describe;
 mod explain;
 mod findings;
 mod pairs;
+#[cfg(test)]
+mod tests;
 
 pub use findings::*;
 

@@ -169,7 +169,7 @@ impl Run<'_, '_> {
             .flat_map(|&function| self.call(function, arguments, descends, state.clone()))
             .collect();
         if pointer.is_foreign() {
-            returns.extend(self.call_unknown(arguments, state));
+            returns.extend(self.call_unknown(arguments, false, state));
         }
         returns
     }
@@ -192,7 +192,7 @@ impl Run<'_, '_> {
                 }
                 None => {
                     self.report(Finding::UnknownFunction(function));
-                    self.call_unknown(arguments, state)
+                    self.call_unknown(arguments, true, state)
                 }
             };
             if EXITS_ON_STATUS.contains(&declared.name.as_str()) && !arguments.value(0).is_zero() {

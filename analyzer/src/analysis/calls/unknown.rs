@@ -16,14 +16,22 @@ use crate::ir::Scalar;
 const MOST_CALLBACK_ARGUMENTS: usize = 16;
 
 impl Run<'_, '_> {
-    pub(super) fn call_unknown(&mut self, arguments: &Arguments, mut state: State) -> Returns {
+    /// A callee that is not `named` is mostly one of the program's own that was lost sight of, so
+    /// it is not taken to keep the functions that foreign memory holds for later.
+    pub(super) fn call_unknown(
+        &mut self,
+        arguments: &Arguments,
+        named: bool,
+        mut state: State,
+    ) -> Returns {
         let reached = self.touch_all(&mut state, arguments);
-        let mut callbacks = self.analyzer.objects.functions_in(&reached.targets);
+        let given = self.analyzer.objects.functions_in(&reached.targets);
+        let mut callbacks = given.clone();
         if reached.is_foreign() {
             callbacks = callbacks.union(&self.analyzer.read_hooks().installed);
         }
         if !self.analyzer.settings.sv_comp {
-            self.start_callbacks(&callbacks, false, &mut state);
+            self.start_callbacks(if named { &callbacks } else { &given }, false, &mut state);
         }
         let anything = self.pointers(vec![Value::WILD; MOST_CALLBACK_ARGUMENTS]);
         let calls: Vec<_> = callbacks
