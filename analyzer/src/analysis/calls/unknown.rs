@@ -9,7 +9,7 @@ use crate::analysis::objects::Kind;
 use crate::analysis::record::Mode;
 use crate::analysis::run::{Returns, Run};
 use crate::analysis::state::State;
-use crate::domain::{Offsets, Targets, Term, Value};
+use crate::domain::{Offsets, Set, Targets, Term, Value};
 use crate::ir::Scalar;
 
 /// A callback gets so many arguments; further parameters are left indeterminate.
@@ -17,7 +17,7 @@ const MOST_CALLBACK_ARGUMENTS: usize = 16;
 
 impl Run<'_, '_> {
     /// A callee that is not `named` is mostly one of the program's own that was lost sight of, so
-    /// it is not taken to keep the functions that foreign memory holds for later.
+    /// it is not taken to look for functions in foreign memory.
     pub(super) fn call_unknown(
         &mut self,
         arguments: &Arguments,
@@ -25,13 +25,17 @@ impl Run<'_, '_> {
         mut state: State,
     ) -> Returns {
         let reached = self.touch_all(&mut state, arguments);
-        let given = self.analyzer.objects.functions_in(&reached.targets);
-        let mut callbacks = given.clone();
-        if reached.is_foreign() {
-            callbacks = callbacks.union(&self.analyzer.read_hooks().installed);
-        }
-        if !self.analyzer.settings.sv_comp {
-            self.start_callbacks(if named { &callbacks } else { &given }, false, &mut state);
+        let mut callbacks = self.analyzer.objects.functions_in(&reached.targets);
+        let installed = if named && reached.is_foreign() {
+            self.analyzer.read_hooks().installed
+        } else {
+            Set::new()
+        };
+        if self.analyzer.settings.sv_comp {
+            callbacks = callbacks.union(&installed);
+        } else {
+            // There may be many installed ones, and as threads they are analysed once for all calls.
+            self.start_callbacks(&callbacks.union(&installed), false, &mut state);
         }
         let anything = self.pointers(vec![Value::WILD; MOST_CALLBACK_ARGUMENTS]);
         let calls: Vec<_> = callbacks
