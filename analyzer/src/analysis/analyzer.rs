@@ -46,6 +46,9 @@ pub struct Hooks {
     pub installed: Set<FunctionId>,
 }
 
+/// The caller, if any, the function, and whether it starts a thread.
+type Entered = (Option<(Context, Point)>, FunctionId, bool);
+
 pub struct Analyzer<'p> {
     pub program: &'p Program,
     pub calls: &'p Calls<'p>,
@@ -62,7 +65,7 @@ pub struct Analyzer<'p> {
     /// Present while the accesses are recorded, after the solve.
     pub recording: Option<Recording>,
     pub steps: u64,
-    contexts: FxHashMap<(Option<(Context, Point)>, FunctionId, bool), Context>,
+    contexts: FxHashMap<Entered, Context>,
     sites: FxHashMap<(Context, Point), Site>,
 }
 

@@ -182,9 +182,11 @@ impl Analyzer<'_> {
             .find(|unit| !known(unit).points_elsewhere(&entry));
         let similar = alike.clone().nth(self.level.argument_contexts - 1);
         let is_full = contexts.len() >= self.level.contexts;
-        if let Some(&unit) = same
-            .or(similar)
-            .or(alike.last().or(contexts.last()).filter(|_| is_full))
+        if let Some(&unit) = same.or(similar).or(alike
+            .clone()
+            .next_back()
+            .or(contexts.last())
+            .filter(|_| is_full))
         {
             self.enter(unit, &entry, CHANGES_PER_ROUND);
             return unit;

@@ -31,6 +31,7 @@ macro_rules! id_type {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub struct $name(pub u32);
 
+        #[allow(dead_code, reason = "not every id indexes a vector")]
         impl $name {
             pub const fn new(index: usize) -> Self {
                 Self(index as u32)
