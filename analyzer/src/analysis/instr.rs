@@ -36,7 +36,6 @@ impl Run<'_, '_> {
                 operand,
             } => return self.modify(*old, access, *op, operand, state, out),
             InstrKind::CompareExchange { .. } => return self.compare_exchange(instr, state, out),
-            InstrKind::Fence(_) => {}
             InstrKind::Copy {
                 target,
                 source,

@@ -114,7 +114,8 @@ pub trait Digest: Clone + Debug + Default + PartialEq {
     /// single or none.
     fn stamp(&self, place: &Place, ego: &mut Ego) -> Self::Stamp;
 
-    /// Whether `ego` can lock an atomicity mutex that `observed` was the last to unlock.
+    /// Whether `ego` can lock an atomicity mutex that another thread, with `observed`, was the last
+    /// to unlock.
     fn compatible(_ego: &Self::Stamp, _observed: &Self::Stamp) -> bool {
         true
     }

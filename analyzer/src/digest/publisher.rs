@@ -39,8 +39,7 @@ impl Publisher {
 
     /// Whether a write under `writer` can come before a read under `self`.
     pub fn can_see(&self, writer: &Self) -> bool {
-        ThreadFlag::compatible(&self.flag, &writer.flag)
-            && History::compatible(&self.moment, &writer.moment)
+        (!self.is_alone() || writer.is_alone()) && History::compatible(&self.moment, &writer.moment)
     }
 
     /// Whether another thread can write under `writer` while the ego thread holds `guard`, or

@@ -86,8 +86,9 @@ impl Digest for ThreadFlag {
         })
     }
 
-    fn compatible(ego: &Option<Self>, observed: &Option<Self>) -> bool {
-        *ego != Some(Self::MainAlone) || observed.is_none_or(|flag| flag == Self::MainAlone)
+    /// While `main` is alone there is no other thread to observe.
+    fn compatible(ego: &Option<Self>, _: &Option<Self>) -> bool {
+        *ego != Some(Self::MainAlone)
     }
 
     fn may_race(a: &Option<Self>, b: &Option<Self>) -> bool {

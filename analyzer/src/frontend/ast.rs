@@ -133,7 +133,6 @@ pub enum NodeKind {
     Statements(StatementsId, Option<NodeId>),
     /// An atomic operation on what a pointer points to.
     Atomic(NodeId, Order, AtomicOp),
-    Fence(Order),
     Alloca(NodeId),
     /// The address of the function's first variadic argument.
     VariadicArguments,

@@ -70,7 +70,6 @@ pub enum InstrKind {
         weak: bool,
         failure: Order,
     },
-    Fence(Order),
     /// Assignment of an aggregate. The instruction's span is the target's.
     Copy {
         target: Expr,
@@ -242,7 +241,7 @@ impl InstrKind {
             Self::Copy { target, source, .. } => [target, source].into_iter().for_each(visit),
             Self::Call(call) => [&call.callee].into_iter().chain(&call.args).for_each(visit),
             Self::Assembly { operands, .. } => operands.iter().for_each(visit),
-            Self::Fence(_) | Self::Unsupported(_) => {}
+            Self::Unsupported(_) => {}
         }
     }
 

@@ -1,5 +1,6 @@
 //! The `racedigest` command and library, as their users meet them.
 
+mod ablation;
 mod explain;
 mod files;
 mod json;

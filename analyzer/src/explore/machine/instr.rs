@@ -53,8 +53,6 @@ impl Cpu<'_> {
                 *self.register(*old)? = found;
                 *self.register(*success)? = done.into();
             }
-            // Fences add nothing where all atomic accesses are sequentially consistent.
-            InstrKind::Fence(_) => {}
             InstrKind::Copy {
                 target,
                 source,

@@ -73,6 +73,6 @@ fn for_each_operand(kind: &mut InstrKind, visit: &mut impl FnMut(&mut Expr)) {
             .chain(&mut call.args)
             .for_each(visit),
         Assembly { operands, .. } => operands.iter_mut().for_each(visit),
-        Fence(_) | Unsupported(_) => {}
+        Unsupported(_) => {}
     }
 }

@@ -90,7 +90,7 @@ impl Parser<'_> {
     ) -> Checked<Option<NodeId>> {
         let span = operation.span;
         Ok(Some(match (stem, arguments) {
-            ("synchronize", _) => self.node(NodeKind::Fence(Order::SeqCst), Type::VOID, span),
+            ("synchronize", _) => self.nothing(span),
             ("lock_test_and_set", &[pointer, value, ..]) => self.fetch(
                 (RmwOp::Exchange, true),
                 pointer,
@@ -137,8 +137,8 @@ impl Parser<'_> {
         let order = self.order(last, operation);
         let Some((&pointer, operands)) = operands.split_first() else {
             return Ok(match stem {
-                "thread_fence" => Some(self.node(NodeKind::Fence(order), Type::VOID, span)),
-                "signal_fence" => Some(self.nothing(span)),
+                // No engine orders anything by a fence.
+                "thread_fence" | "signal_fence" => Some(self.nothing(span)),
                 _ => None,
             });
         };

@@ -16,7 +16,7 @@ impl Parser<'_> {
         let mut depth = if is_block { self.deepest } else { 0 };
         let mut has_effects = is_block
             || matches!(kind, Assign(..) | Update { .. } | Call(..) | Alloca(_))
-            || matches!(kind, Atomic(..) | Fence(_) | Unreachable);
+            || matches!(kind, Atomic(..) | Unreachable);
         self.for_each_operand(kind, |operand| {
             depth = depth.max(self.ast[operand].depth);
             has_effects |= self.ast[operand].has_effects;
@@ -83,8 +83,8 @@ impl Parser<'_> {
                 .iter()
                 .filter_map(|item| item.value)
                 .for_each(visit),
-            Constant(_) | Local(_) | Entity(_) | Current | Statements(..) | Fence(_)
-            | VariadicArguments | Unreachable | Unsupported(_) => {}
+            Constant(_) | Local(_) | Entity(_) | Current | Statements(..) | VariadicArguments
+            | Unreachable | Unsupported(_) => {}
         }
     }
 

@@ -102,7 +102,6 @@ impl Lister<'_> {
                         self.expr(new)
                     )
                 }
-                Fence(order) => format!("fence {order:?}"),
                 Copy {
                     target,
                     source,
