@@ -174,7 +174,7 @@ impl Run<'_, '_> {
             .locks
             .iter()
             .any(|lock| mutex.cell() == Some(lock.cell));
-        let may_fail = !is_held && self.may_have_type(pointer, state);
+        let may_fail = !is_held && self.may_have_type(pointer);
         self.act(state, &Action::Unlock { mutex });
         if may_fail {
             ANY_STATUS
@@ -184,10 +184,12 @@ impl Run<'_, '_> {
     }
 
     /// Whether attributes or a static initializer may have given `mutex` a type.
-    fn may_have_type(&mut self, mutex: &Value, state: &State) -> bool {
+    fn may_have_type(&mut self, mutex: &Value) -> bool {
         let field = self.kind_field(mutex);
+        let place = self.place(&field, Scalar::INT.size());
+        let is_type = |kind: Value| (RECURSIVE..=ERROR_CHECKING).contains(&kind.number.high());
         self.analyzer.calls.sets_mutex_types
-            || (RECURSIVE..=ERROR_CHECKING).contains(&self.kind(&field, state).number.high())
+            || self.analyzer.initial_value(&place).is_some_and(is_type)
     }
 
     fn may_refuse(

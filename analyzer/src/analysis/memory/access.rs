@@ -406,6 +406,17 @@ impl Run<'_, '_> {
     fn finish_write(&mut self, state: &mut State, write: &Write) {
         let place = write.place;
         self.act(state, &Action::Write(write));
+        // Foreign code can hand out the address of its own variables.
+        let is_foreign = |target: &Target| match self.analyzer.objects.get(target.object).kind {
+            Kind::Global(global) => self.analyzer.program.global(global).init.is_none(),
+            _ => false,
+        };
+        if place.targets.iter().any(is_foreign) {
+            self.emit(Effect::Spread(
+                place.targets.filter(is_foreign),
+                Reach::Leaked,
+            ));
+        }
         let (inside, reaches_outside) = (
             place
                 .targets

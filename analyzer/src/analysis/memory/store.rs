@@ -411,9 +411,6 @@ impl Analyzer<'_> {
             });
         }
         for &Target { object, offsets } in targets.iter() {
-            if self.is_defined_elsewhere(object) {
-                self.spread(&Targets::starts_of([object]), Reach::Leaked);
-            }
             let (extent, value) = match object {
                 _ if self.objects.get(object).read_only => continue,
                 ObjectId::OUTSIDE => (EVERYTHING.bytes(), Value::WILD),
@@ -451,11 +448,6 @@ impl Analyzer<'_> {
         reach
             .into_iter()
             .for_each(|reach| self.spread(&value.targets, reach));
-    }
-
-    /// Whether `object` is a variable of foreign code, which can hand out its address.
-    fn is_defined_elsewhere(&self, object: ObjectId) -> bool {
-        matches!(self.objects.get(object).kind, Kind::Global(global) if self.program.global(global).init.is_none())
     }
 
     /// Marks `targets`, and all that they point to.
