@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::Settings;
+use super::call_graph::CallGraph;
+use super::level::Level;
 use super::memory::Store;
 use super::objects::{Context, Objects};
-use super::plan::{Calls, Level};
 use super::record::{Accesses, Recording};
 use super::run::Run;
 use super::units::Units;
@@ -51,7 +52,7 @@ type Entered = (Option<(Context, Point)>, FunctionId, bool);
 
 pub struct Analyzer<'p> {
     pub program: &'p Program,
-    pub calls: &'p Calls<'p>,
+    pub calls: &'p CallGraph<'p>,
     pub level: &'p Level,
     pub settings: Settings<'p>,
     pub weights: Vec<u64>,
@@ -70,7 +71,7 @@ pub struct Analyzer<'p> {
 }
 
 impl<'p> Analyzer<'p> {
-    pub fn new(calls: &'p Calls<'p>, level: &'p Level, settings: Settings<'p>) -> Self {
+    pub fn new(calls: &'p CallGraph<'p>, level: &'p Level, settings: Settings<'p>) -> Self {
         let program = calls.program;
         Self {
             program,

@@ -8,14 +8,15 @@
 
 mod analyzer;
 mod branch;
+mod call_graph;
 mod calls;
 mod effect;
 mod eval;
 mod instr;
+mod level;
 mod memory;
 mod objects;
 mod paths;
-mod plan;
 mod query;
 mod record;
 mod run;
@@ -23,12 +24,12 @@ mod shape;
 mod state;
 mod units;
 
+pub use call_graph::CallGraph;
 pub use objects::Kind;
-pub use plan::Calls;
 pub use record::{Accesses, Mode, Recorded};
 
 use analyzer::Analyzer;
-use plan::{LEVELS, Level, SKETCH};
+use level::{LEVELS, Level, SKETCH};
 
 use crate::digest::DigestSet;
 
@@ -51,14 +52,14 @@ impl Settings<'_> {
 }
 
 /// The accesses of `program`, or `None` if even the coarsest analysis takes too many steps.
-pub fn analyze(calls: &Calls, settings: Settings) -> Option<Accesses> {
+pub fn analyze(calls: &CallGraph, settings: Settings) -> Option<Accesses> {
     LEVELS
         .iter()
         .find_map(|level| solve_at(level, calls, settings))
 }
 
 /// A quick attempt that follows no numbers through memory, and so suits only the paper's digests.
-pub fn sketch(calls: &Calls, settings: Settings) -> Option<Accesses> {
+pub fn sketch(calls: &CallGraph, settings: Settings) -> Option<Accesses> {
     solve_at(
         &SKETCH,
         calls,
@@ -69,7 +70,7 @@ pub fn sketch(calls: &Calls, settings: Settings) -> Option<Accesses> {
     )
 }
 
-fn solve_at(level: &Level, calls: &Calls, settings: Settings) -> Option<Accesses> {
+fn solve_at(level: &Level, calls: &CallGraph, settings: Settings) -> Option<Accesses> {
     calls
         .fits(level)
         .then(|| Analyzer::new(calls, level, settings).solve())?

@@ -13,7 +13,7 @@ use crate::domain::{Unifier, Value};
 
 pub type Paths = SmallVec<[State; 1]>;
 
-/// Why two states would be better apart; an index into [`super::plan::Level::paths`].
+/// Why two states would be better apart; an index into [`super::level::Level::paths`].
 type Reason = usize;
 const VALUES: Reason = 0;
 const DIGEST_WISH: Reason = 1;

@@ -92,6 +92,8 @@ pub enum Builtin {
     Exit,
     /// `(handler)`
     AtExit,
+    /// `(handler, argument)`
+    OnExit,
     /// The size is the argument with this index.
     Malloc {
         size: usize,
@@ -225,6 +227,7 @@ fn runtime(name: &str) -> Option<Builtin> {
         | "__stack_chk_fail" => Abort,
         "exit" | "quick_exit" => Exit,
         "atexit" | "at_quick_exit" => AtExit,
+        "on_exit" | "__cxa_atexit" => OnExit,
         "malloc" | "valloc" => Malloc { size: 0 },
         "aligned_alloc" | "memalign" => Malloc { size: 1 },
         "calloc" => Calloc,

@@ -19,6 +19,9 @@ pub enum Model {
     Summary(&'static Summary),
 }
 
+/// These have no entry, but call `exit` unless their first argument is zero.
+pub const EXITS_ON_STATUS: [&str; 2] = ["error", "error_at_line"];
+
 pub fn lookup(name: &str) -> Option<Model> {
     builtin::lookup(name)
         .map(Model::Builtin)

@@ -15,7 +15,7 @@ pub use findings::*;
 
 use pairs::Pairing;
 
-use crate::analysis::{self, Accesses, Calls, Settings};
+use crate::analysis::{self, Accesses, CallGraph, Settings};
 use crate::digest::DigestSet;
 use crate::ir::Program;
 use crate::options::{Ablation, Options, Predicates};
@@ -27,7 +27,10 @@ pub fn check(
     explain: bool,
     progress: &dyn Fn(u64),
 ) -> Findings {
-    let (calls, settings) = (Calls::new(program), settings(options, explain, progress));
+    let (calls, settings) = (
+        CallGraph::new(program),
+        settings(options, explain, progress),
+    );
     let judge = |accesses: Accesses| findings(program, &accesses, options, explain);
     let mut quick = analysis::sketch(&calls, settings)
         .map(judge)
@@ -96,7 +99,7 @@ fn findings(program: &Program, accesses: &Accesses, options: &Options, explain: 
 /// that excludes it in some pair of contexts. `None` if the analysis has a gap.
 #[cfg(test)]
 pub fn conflicts(program: &Program, options: &Options) -> Option<Conflicts> {
-    let accesses = analysis::analyze(&Calls::new(program), settings(options, true, &|_| {}))
+    let accesses = analysis::analyze(&CallGraph::new(program), settings(options, true, &|_| {}))
         .filter(|accesses| accesses.gaps.is_empty())?;
     let pairing = Pairing::new(&accesses, options);
     let mut conflicts = Conflicts::new();

@@ -3,6 +3,7 @@
 use super::{Arguments, returning};
 use crate::analysis::analyzer::{Hooks, Key};
 use crate::analysis::effect::Effect;
+use crate::analysis::memory::Reach;
 use crate::analysis::objects::{ERRNO, Kind};
 use crate::analysis::record::Mode;
 use crate::analysis::run::{Returns, Run};
@@ -52,7 +53,8 @@ impl Run<'_, '_> {
             }
             Builtin::Abort => return Returns::new(),
             Builtin::Exit => return self.exit(state),
-            Builtin::AtExit => {
+            Builtin::AtExit | Builtin::OnExit => {
+                self.share(&arguments.value(1).targets, Reach::Leaked, &mut state);
                 let at_exit = self.functions_at(first);
                 self.emit(Effect::Hooks(Hooks {
                     at_exit,
@@ -204,7 +206,7 @@ impl Run<'_, '_> {
         let handlers = self.analyzer.read_hooks().at_exit;
         let handlers = handlers.iter().chain(&self.analyzer.program.destructors);
         let calls: Vec<_> = handlers
-            .map(|&handler| (handler, Arguments::default()))
+            .map(|&handler| (handler, self.pointers([Value::WILD, Value::WILD])))
             .collect();
         self.call_repeatedly(&calls, state);
         Returns::new()

@@ -2,6 +2,8 @@
 
 mod builtins;
 pub mod format;
+mod keys;
+mod life;
 mod summaries;
 mod sync;
 mod threads;
@@ -21,7 +23,7 @@ use super::units::Entry;
 use crate::digest::Write;
 use crate::domain::{Set, Value};
 use crate::ir::{Body, Call, Expr, FunctionId, Reg, Scalar, VARIADIC_CELL};
-use crate::library::Model;
+use crate::library::{self, Model};
 use crate::solver::flow::Flow;
 use crate::solver::system;
 
@@ -51,9 +53,6 @@ impl Arguments {
 const DEEPEST_DESCENT: usize = 32;
 /// An indirect call with more possible callees than this summarises them all.
 const MOST_INDIRECT_DESCENTS: usize = 8;
-
-/// These call `exit` unless their first argument is zero.
-const EXITS_ON_STATUS: [&str; 2] = ["error", "error_at_line"];
 
 fn returning(state: State, value: Value) -> Returns {
     Returns::from_buf([(state, value)])
@@ -195,7 +194,9 @@ impl Run<'_, '_> {
                     self.call_unknown(arguments, true, state)
                 }
             };
-            if EXITS_ON_STATUS.contains(&declared.name.as_str()) && !arguments.value(0).is_zero() {
+            if library::EXITS_ON_STATUS.contains(&declared.name.as_str())
+                && !arguments.value(0).is_zero()
+            {
                 returns
                     .iter()
                     .for_each(|(state, _)| drop(self.exit(state.clone())));

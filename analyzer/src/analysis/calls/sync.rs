@@ -166,9 +166,6 @@ impl Run<'_, '_> {
     /// A mutex of another than the default type refuses a thread that does not hold it.
     fn unlock(&mut self, pointer: &Value, state: &mut State) -> Value {
         let mutex = &self.place(pointer, 1);
-        if let Some(cell) = mutex.cell() {
-            self.report(Finding::Lock(cell, self.span));
-        }
         let is_held = state
             .publisher
             .locks

@@ -6,10 +6,13 @@
 //! sees that value, and what other threads may have written since. Any other load sees all
 //! values that were published under compatible digests.
 
-mod access;
 mod content;
+mod load;
+mod place;
+mod reading;
 mod store;
 mod view;
+mod write;
 
 pub use store::{Publication, Reach, Store};
 pub use view::View;

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::content::{Audience, Content, Extent, Writer};
 use crate::analysis::analyzer::{Analyzer, Hooks, Key};
 use crate::analysis::objects::Kind;
-use crate::digest::{DigestSet, Lock, Published, Publisher};
-use crate::domain::{Interval, ObjectId, Offsets, Place, Set, Target, Targets, Value};
+use crate::digest::{DigestSet, Publisher};
+use crate::domain::{Interval, ObjectId, Offsets, Set, Target, Targets, Value};
 
 #[derive(Default)]
 pub struct Store {
@@ -15,7 +15,7 @@ pub struct Store {
     /// Whether the program makes a pointer out of a plain number.
     forges: bool,
     /// Whether it stores an address through a foreign pointer.
-    links_outside: bool,
+    pub(super) links_outside: bool,
 }
 
 #[derive(Default)]
@@ -48,10 +48,7 @@ pub struct Publication {
     pub limit: Interval,
 }
 
-/// A load from more objects or cells than this does not look at who wrote them.
-pub(super) const MOST_INSPECTED: usize = 6;
-
-const EVERYTHING: Extent = Extent {
+pub(super) const EVERYTHING: Extent = Extent {
     offsets: Offsets::ZERO,
     size: Offsets::REST,
 };
@@ -63,7 +60,7 @@ impl Store {
             .is_some_and(|entry| entry.shared)
     }
 
-    fn is_leaked(&self, object: ObjectId) -> bool {
+    pub(super) fn is_leaked(&self, object: ObjectId) -> bool {
         self.entries
             .get(object.index())
             .is_some_and(|entry| entry.leaked)
@@ -85,7 +82,7 @@ impl Store {
 }
 
 impl Analyzer<'_> {
-    fn content(&mut self, object: ObjectId) -> &mut Content {
+    pub(super) fn content(&mut self, object: ObjectId) -> &mut Content {
         self.store
             .entry(object)
             .content
@@ -103,270 +100,6 @@ impl Analyzer<'_> {
     pub fn is_leaked(&mut self, object: ObjectId) -> bool {
         self.agenda.read(Key::Status(object));
         self.store.is_leaked(object)
-    }
-
-    /// Calls `visit` on each write that may overlap `size` bytes at `target`, with its extent.
-    fn for_each_writer(
-        &mut self,
-        target: &Target,
-        size: u64,
-        key: fn(ObjectId) -> Key,
-        mut visit: impl FnMut(Extent, &Writer),
-    ) {
-        let extent = Extent {
-            offsets: target.offsets,
-            size,
-        };
-        self.agenda.read(key(target.object));
-        self.content(target.object)
-            .writers(extent)
-            .for_each(|(stored, writer)| visit(stored, writer));
-        if self.store.is_leaked(target.object) {
-            self.agenda.read(key(ObjectId::OUTSIDE));
-            self.content(ObjectId::OUTSIDE)
-                .writers(EVERYTHING)
-                .for_each(|(stored, writer)| visit(stored, writer));
-        }
-    }
-
-    pub fn initial_value(&mut self, place: &Place) -> Option<Value> {
-        let target = place.targets.only()?;
-        self.content(target.object).at_start(Extent {
-            offsets: target.offsets,
-            size: place.size,
-        })
-    }
-
-    /// All values that a load by `reader` can find at `targets`.
-    pub fn visible(&mut self, targets: &Targets, size: u64, reader: &Publisher) -> Value {
-        self.steps += targets.len() as u64 / 4;
-        let mut all = if self.level.numbers {
-            Value::NONE
-        } else {
-            Value::JUNK
-        };
-        for target in targets.iter() {
-            let extent = Extent {
-                offsets: target.offsets,
-                size,
-            };
-            if target.object == ObjectId::OUTSIDE || self.is_clobbered(target.object, reader) {
-                all = all.join(&Value::WILD);
-                continue;
-            }
-            let is_wide = target.offsets.stride() != 0
-                && self.content(target.object).cell_count() > MOST_INSPECTED;
-            if is_wide || targets.len() > MOST_INSPECTED {
-                self.agenda.read(Key::Content(target.object));
-                all = all.join(self.content(target.object).ever(extent));
-                all = if self.store.is_leaked(target.object) {
-                    all.join(&Value::WILD)
-                } else {
-                    all
-                };
-                continue;
-            }
-            all = all.join(
-                &self
-                    .content(target.object)
-                    .at_start(extent)
-                    .unwrap_or(Value::JUNK),
-            );
-            self.for_each_writer(target, size, Key::Content, |stored, writer| {
-                if writer.is_visible_to(reader) {
-                    all = all.join(&extent.part_of(stored, &writer.value));
-                }
-            });
-        }
-        all
-    }
-
-    /// Covers what becomes of `value` at `place` if only some of its bytes are set to zero. For a
-    /// number that is not negative, that lies between zero and itself already.
-    pub(super) fn with_cleared_bytes(&mut self, mut value: Value, place: &Place) -> Value {
-        let is_torn = |target: &Target| {
-            self.content(target.object).is_written_in_part(Extent {
-                offsets: target.offsets,
-                size: place.size,
-            })
-        };
-        if value.number != Interval::ANY
-            && value.number.low() < 0
-            && value.number.contains(0)
-            && place.targets.iter().any(is_torn)
-        {
-            value.number = Interval::ANY;
-        }
-        value
-    }
-
-    /// What other threads can write at `targets` while `reader` holds `guard`.
-    pub fn foreign(
-        &mut self,
-        targets: &Targets,
-        size: u64,
-        reader: &Publisher,
-        guard: &Set<Lock>,
-    ) -> Value {
-        let mut all = Value::NONE;
-        for target in targets.iter().filter(|_| !reader.is_alone()) {
-            if self.is_shared(target.object) {
-                let extent = Extent {
-                    offsets: target.offsets,
-                    size,
-                };
-                self.for_each_writer(target, size, Key::Foreign, |stored, writer| {
-                    if writer.addresses(reader) && reader.is_disturbed_by(&writer.by, guard) {
-                        all = all.join(&extent.part_of(stored, &writer.value));
-                    }
-                });
-            }
-        }
-        all
-    }
-
-    /// The content of `size` bytes at `targets`, in pieces with offsets from there.
-    pub(super) fn pieces(
-        &mut self,
-        targets: &Targets,
-        size: u64,
-        reader: &Publisher,
-    ) -> Vec<(Extent, Value)> {
-        let mut pieces: Vec<(Extent, Value)> = Vec::new();
-        let whole = Extent {
-            offsets: Offsets::ZERO,
-            size,
-        }
-        .bytes();
-        let mut add =
-            |extent: Extent, value: &Value| match pieces.iter_mut().find(|piece| piece.0 == extent)
-            {
-                Some(piece) => piece.1 = piece.1.join(value),
-                None => pieces.push((extent, value.clone())),
-            };
-        for target in targets.iter() {
-            let mut add_cell = |stored: Extent, value: &Value| {
-                let (relative, end) = (
-                    stored.offsets.plus(target.offsets.negated()),
-                    size.min(Offsets::REST) as i64,
-                );
-                let inside = relative.within(0, end - stored.size as i64);
-                inside.into_iter().for_each(|offsets| {
-                    add(
-                        Extent {
-                            offsets,
-                            size: stored.size,
-                        },
-                        value,
-                    )
-                });
-                if relative.within(1 - stored.size as i64, end - 1) != inside {
-                    add(whole, &whole.part_of(stored, value));
-                }
-            };
-            if target.object == ObjectId::OUTSIDE || self.is_clobbered(target.object, reader) {
-                add_cell(
-                    Extent {
-                        offsets: Offsets::UNKNOWN,
-                        size: self.program.data_model.pointer().size(),
-                    },
-                    &Value::WILD,
-                );
-                continue;
-            }
-            let content = self.content(target.object);
-            let background = content.background.clone().unwrap_or(Value::JUNK);
-            content
-                .initial
-                .iter()
-                .for_each(|(stored, value)| add_cell(*stored, value));
-            self.for_each_writer(target, size, Key::Content, |stored, writer| {
-                if writer.is_visible_to(reader) {
-                    add_cell(stored, &writer.value);
-                }
-            });
-            add(whole, &background);
-        }
-        pieces
-    }
-
-    pub fn writes(&mut self, targets: &Targets, size: u64) -> Vec<Published> {
-        let mut all = Vec::new();
-        let range = |value: Value| {
-            if value.is_number() {
-                value.number
-            } else {
-                Interval::ANY
-            }
-        };
-        for target in targets.iter() {
-            let extent = Extent {
-                offsets: target.offsets,
-                size,
-            };
-            // What lies outside can change at any time.
-            let alone = target.object != ObjectId::OUTSIDE;
-            let initial = self.content(target.object).at_start(extent);
-            all.extend(initial.map(|value| Published {
-                thread: None,
-                alone,
-                values: range(value),
-                approved: DigestSet::none(),
-            }));
-            self.for_each_writer(target, size, Key::Content, |stored, writer| {
-                if writer.audience == Audience::NextHolder {
-                    return;
-                }
-                let approved = if extent.matches(stored) {
-                    writer.approved
-                } else {
-                    DigestSet::none()
-                };
-                let values = if extent.matches(stored) || writer.by.is_alone() {
-                    range(extent.part_of(stored, &writer.value))
-                } else {
-                    Interval::ANY
-                };
-                all.push(Published {
-                    thread: writer.by.thread().cloned(),
-                    alone: writer.by.is_alone(),
-                    values,
-                    approved,
-                });
-            });
-        }
-        all
-    }
-
-    /// The addresses that `object` ever holds.
-    pub fn pointees(&mut self, object: ObjectId) -> Value {
-        self.agenda.read(Key::Content(object));
-        let pointees = self.content(object).pointees.clone();
-        if self.store.is_leaked(object) {
-            self.agenda.read(Key::Content(ObjectId::OUTSIDE));
-        }
-        if self.store.is_leaked(object) && self.store.links_outside {
-            pointees.join(&Value::WILD)
-        } else {
-            pointees
-        }
-    }
-
-    pub fn starts_with_pointers(&mut self, object: ObjectId) -> bool {
-        self.content(object)
-            .initial
-            .iter()
-            .any(|cell| !cell.1.is_number())
-    }
-
-    /// Whether `reader` can see a write through a foreign pointer to `object`, which may put
-    /// anything there.
-    fn is_clobbered(&mut self, object: ObjectId, reader: &Publisher) -> bool {
-        self.store.is_leaked(object)
-            && self
-                .content(ObjectId::OUTSIDE)
-                .writers(EVERYTHING)
-                .any(|(_, writer)| writer.is_visible_to(reader))
     }
 
     /// A foreign pointer stands for all leaked objects, so they need not be listed beside it.

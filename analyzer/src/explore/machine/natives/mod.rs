@@ -127,6 +127,7 @@ impl Cpu<'_> {
             Builtin::SetJump => self.set_jump(args),
             Builtin::LongJump => self.long_jump(args),
             Builtin::ThreadCancel
+            | Builtin::OnExit
             | Builtin::CleanupScope
             | Builtin::CleanupDone
             | Builtin::Unsupported => args.refuse(),

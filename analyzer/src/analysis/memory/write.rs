@@ -1,223 +1,19 @@
-//! Loads and stores.
+//! Stores, copies and fills.
 
 use std::rc::Rc;
 
 use super::content::{Audience, Extent};
-use super::store::{MOST_INSPECTED, Publication, Reach};
+use super::store::{Publication, Reach};
 use crate::analysis::effect::Effect;
-use crate::analysis::objects::{Instances, Kind, Object};
+use crate::analysis::objects::Kind;
 use crate::analysis::record::Mode;
 use crate::analysis::run::Run;
 use crate::analysis::state::State;
-use crate::digest::{Action, DigestSet, Lock, Product, Seen, Write};
-use crate::domain::{
-    Interval, ObjectId, Offsets, Place, Set, Symbol, SymbolKind, Target, Targets, Term, Value,
-};
-use crate::ir::{FunctionId, Order, Scalar};
+use crate::digest::{Action, DigestSet, Lock, Product, Write};
+use crate::domain::{Interval, ObjectId, Offsets, Place, Set, Target, Value};
+use crate::ir::Scalar;
 
 impl Run<'_, '_> {
-    /// The `size` bytes at `pointer`. What would be undefined to access is left out.
-    pub fn place(&mut self, pointer: &Value, size: u64) -> Place {
-        let mut targets = pointer
-            .targets
-            .map(|target| self.analyzer.objects.in_bounds(target));
-        if pointer.is_foreign() {
-            targets = targets.join(&Targets::of(ObjectId::OUTSIDE, Offsets::UNKNOWN));
-        }
-        if self.is_callback() {
-            self.share_thread_locals(&targets);
-        }
-        let only = targets.only();
-        let single = only.is_some_and(|target| self.analyzer.objects.is_single(target.object));
-        let named = only.filter(|target| {
-            let is_named =
-                pointer.term.and_then(|term| term.base()) == Some(Symbol::of_object(target.object));
-            single || is_named || self.is_only_own(target.object)
-        });
-        let from_object = named.and_then(|target| {
-            let offset = target
-                .offsets
-                .as_constant()
-                .map(Term::constant)
-                .or_else(|| pointer.term?.offset_in_object())?;
-            offset.plus_times(&Symbol::of_object(target.object).into(), 1)
-        });
-        Place {
-            targets,
-            size,
-            pointer: pointer.term,
-            address: from_object.or(pointer.term),
-            single,
-        }
-    }
-
-    /// A handler or callback uses the thread-locals and keys of whichever thread it runs in.
-    fn share_thread_locals(&mut self, targets: &Targets) {
-        for target in targets.iter() {
-            let object = self.analyzer.objects.get(target.object);
-            let reach = match object.kind {
-                Kind::Global(_) if !object.is_static() => Reach::Shared,
-                Kind::Key => Reach::Leaked,
-                _ => continue,
-            };
-            self.emit(Effect::Spread(Targets::starts_of([target.object]), reach));
-        }
-    }
-
-    /// Whether the ego thread has one instance of `object`, and can reach no other.
-    fn is_only_own(&mut self, object: ObjectId) -> bool {
-        self.analyzer.objects.get(object).instances == Instances::OnePerThread
-            && !self.analyzer.is_shared(object)
-    }
-
-    /// Whether all that changes `place` is seen by the analysis, so that its value can be kept.
-    fn can_remember(&self, place: &Place) -> bool {
-        let is_ours = |object| match self.analyzer.objects.get(object).kind {
-            Kind::Global(global) => self.analyzer.program.global(global).init.is_some(),
-            kind => matches!(
-                kind,
-                Kind::Slot(..) | Kind::Stack(_) | Kind::Heap { .. } | Kind::Key
-            ),
-        };
-        place.address.is_some()
-            && (1..=MOST_INSPECTED).contains(&place.targets.len())
-            && place.targets.objects().all(is_ours)
-    }
-
-    /// Whether another thread can reach `place` at all.
-    fn may_be_disturbed(&mut self, state: &State, place: &Place) -> bool {
-        !state.publisher.is_alone()
-            && place
-                .targets
-                .objects()
-                .any(|object| self.analyzer.is_shared(object))
-    }
-
-    pub fn is_current(&mut self, state: &State, seen: &Seen) -> bool {
-        self.analyzer
-            .foreign(
-                &seen.place.targets,
-                seen.place.size,
-                &state.publisher,
-                &seen.guard,
-            )
-            .is_none()
-    }
-
-    /// The value at `place`, and whether the view already holds just that.
-    pub fn peek(&mut self, state: &State, place: &Place) -> (Value, bool) {
-        let Some(seen) = state
-            .view
-            .find(place)
-            .filter(|_| !place.targets.reaches_outside())
-        else {
-            let value = self
-                .analyzer
-                .visible(&place.targets, place.size, &state.publisher);
-            let value = self.analyzer.with_cleared_bytes(value, place);
-            return (if value.is_none() { Value::JUNK } else { value }, false);
-        };
-        match self
-            .analyzer
-            .foreign(&place.targets, place.size, &state.publisher, &seen.guard)
-        {
-            // A pointer may have been overwritten with null, which nobody has published.
-            foreign if !self.analyzer.level.numbers && self.may_be_disturbed(state, place) => {
-                (seen.value.join(&foreign).join(&Value::JUNK), false)
-            }
-            foreign if foreign.is_none() => (
-                seen.value.clone(),
-                seen.read || !self.analyzer.settings.goes_beyond_paper(),
-            ),
-            foreign => {
-                let value = seen.value.join(&foreign);
-                (self.analyzer.with_cleared_bytes(value, place), false)
-            }
-        }
-    }
-
-    pub fn load(
-        &mut self,
-        state: &mut State,
-        place: &Place,
-        scalar: Scalar,
-        order: Option<Order>,
-    ) -> Value {
-        let (value, is_known) = self.peek(state, place);
-        let is_known = is_known && value.term.is_some();
-        let value = self
-            .whole(state, value, place.size)
-            .fitted(scalar)
-            .named(&mut self.symbols);
-        // A relaxed load orders nothing, so no digest may learn from it.
-        if !is_known && order.is_none_or(Order::acquires) {
-            self.remember(state, place, &value, scalar, true);
-        }
-        if !value.is_number() || self.analyzer.settings.goes_beyond_paper() {
-            self.act(
-                state,
-                &Action::Load {
-                    place,
-                    value: &value,
-                    order,
-                },
-            );
-        }
-        value
-    }
-
-    /// A few bytes of an address are not followed further: they would seep into every string.
-    fn whole(&mut self, state: &mut State, value: Value, size: u64) -> Value {
-        let is_part = |target: &Target| {
-            target.offsets == Offsets::UNKNOWN
-                && self.analyzer.objects.get(target.object).kind != Kind::Key
-        };
-        if size >= self.pointer_type().size() || !value.targets.iter().any(is_part) {
-            return self.bounded(state, value);
-        }
-        let (parts, targets) = (
-            value.targets.filter(is_part),
-            value.targets.filter(|target| !is_part(target)),
-        );
-        self.share(&parts, Reach::Leaked, state);
-        Value {
-            targets,
-            ..Value::WILD
-        }
-    }
-
-    pub fn load_bits(&mut self, state: &mut State, place: &Place) -> Value {
-        let bits = self.peek(state, place).0.scrambled();
-        self.whole(
-            state,
-            Value {
-                targets: bits.targets.mangled(),
-                ..bits
-            },
-            1,
-        )
-    }
-
-    pub fn remember(
-        &mut self,
-        state: &mut State,
-        place: &Place,
-        value: &Value,
-        scalar: Scalar,
-        read: bool,
-    ) {
-        if self.can_remember(place) && (self.analyzer.level.numbers || !value.is_number()) {
-            let guard = state.publisher.locks.clone();
-            state.view.remember(Seen {
-                place: place.clone(),
-                value: value.clone(),
-                scalar,
-                guard,
-                read,
-            });
-        }
-    }
-
     /// The value at `place`, if the ego thread has read it and nobody can have changed it.
     pub fn overwritten(&mut self, state: &State, place: &Place) -> Option<Value> {
         let seen = state
@@ -445,23 +241,5 @@ impl Run<'_, '_> {
                 }
             }
         });
-    }
-
-    /// The address of new memory that `allocator` makes at the current instruction.
-    pub fn allocate(&mut self, kind: Kind, allocator: FunctionId) -> Value {
-        let (once, by_context) = (self.runs_once(), self.analyzer.level.heap_contexts);
-        let context = (once || by_context).then(|| (self.thread.id, self.context()));
-        let instances = match kind {
-            Kind::Key if once => Instances::OnePerThread,
-            _ if once => Instances::One,
-            _ => Instances::Many,
-        };
-        let object = self.analyzer.objects.allocation(
-            context,
-            self.point,
-            allocator,
-            Object::new(kind, instances),
-        );
-        Value::start_of(object).with_term(Some(self.symbols.fresh(SymbolKind::Start).into()))
     }
 }

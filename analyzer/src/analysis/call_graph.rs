@@ -1,80 +1,18 @@
-//! How finely a program is analysed, decided from its call graph.
+//! What the call graph says about the functions.
 
 use std::cell::OnceCell;
 
+use super::level::{Level, STEPS_PER_INSTRUCTION};
 use super::shape::Shape;
 use crate::domain::Set;
 use crate::ir::{Body, Expr, FunctionId, GlobalId, InstrKind, Program, Scalar};
 use crate::library::{self, Builtin, Model};
 use crate::solver::Order;
 
-/// Limits on contexts and paths. Past each of them states are merged, which is sound.
-pub struct Level {
-    /// Callees up to this weight are analysed anew at each call; others are summarised.
-    pub heaviest_descent: u64,
-    /// Calling contexts of one summarised function in one thread.
-    pub contexts: usize,
-    /// How many of them may differ in no more than where their arguments point.
-    pub argument_contexts: usize,
-    /// Paths that are kept apart by their values, by a digest's wish, and by its need.
-    pub paths: [usize; 3],
-    /// Whether an allocation is named by the calls that lead to it.
-    pub heap_contexts: bool,
-    /// Objects that one pointer may point to.
-    pub most_targets: usize,
-    /// Whether numbers in memory are followed. If not, any load may give any number.
-    pub numbers: bool,
-    /// The level is given up after so many steps, and [`STEPS_PER_INSTRUCTION`] more for each.
-    pub budget: u64,
-}
-
-/// From the finest to the coarsest.
-pub const LEVELS: [Level; 3] = [
-    Level {
-        heaviest_descent: u64::MAX,
-        contexts: 16,
-        argument_contexts: 4,
-        paths: [4, 8, 16],
-        heap_contexts: true,
-        most_targets: 64,
-        numbers: true,
-        budget: 150_000,
-    },
-    Level {
-        heaviest_descent: 150,
-        contexts: 12,
-        argument_contexts: 4,
-        paths: [2, 3, 6],
-        heap_contexts: true,
-        most_targets: 32,
-        numbers: true,
-        budget: 700_000,
-    },
-    Level {
-        heaviest_descent: 20,
-        contexts: 3,
-        argument_contexts: 1,
-        paths: [1, 1, 3],
-        heap_contexts: false,
-        most_targets: 16,
-        numbers: true,
-        budget: 100_000_000,
-    },
-];
-
-/// Much faster than the finest level, since a thread is only evaluated again for new pointers.
-pub const SKETCH: Level = Level {
-    numbers: false,
-    budget: 20_000,
-    ..LEVELS[0]
-};
-
-const STEPS_PER_INSTRUCTION: u64 = 40;
-
 /// What is known of the functions before any is analysed.
-pub struct Calls<'p> {
+pub struct CallGraph<'p> {
     pub program: &'p Program,
-    functions: Vec<Summary>,
+    functions: Vec<Node>,
     /// All functions after their callees, but for cycles.
     bottom_up: Vec<usize>,
     graph: Order,
@@ -88,7 +26,7 @@ pub struct Calls<'p> {
 }
 
 #[derive(Default)]
-struct Summary {
+struct Node {
     model: Option<Model>,
     order: Option<Order>,
     shape: OnceCell<Shape>,
@@ -107,7 +45,7 @@ const START: usize = 0;
 const INDIRECT: usize = 1;
 const FIRST_FUNCTION: usize = 2;
 
-impl<'p> Calls<'p> {
+impl<'p> CallGraph<'p> {
     pub fn new(program: &'p Program) -> Self {
         let model = |function: &crate::ir::Function| {
             function
@@ -116,12 +54,12 @@ impl<'p> Calls<'p> {
                 .then(|| library::lookup(&function.name))
                 .flatten()
         };
-        let mut functions: Vec<Summary> = program
+        let mut functions: Vec<Node> = program
             .functions
             .iter()
-            .map(|function| Summary {
+            .map(|function| Node {
                 model: model(function),
-                ..Summary::default()
+                ..Node::default()
             })
             .collect();
         for (index, function) in program.functions.iter().enumerate() {
@@ -293,7 +231,7 @@ impl<'p> Calls<'p> {
     }
 }
 
-impl Summary {
+impl Node {
     fn is(&self, builtin: Builtin) -> bool {
         matches!(self.model, Some(Model::Builtin(found)) if found == builtin)
     }
@@ -313,7 +251,7 @@ impl Summary {
     }
 }
 
-fn scan(index: usize, body: &Body, program: &Program, functions: &mut [Summary]) {
+fn scan(index: usize, body: &Body, program: &Program, functions: &mut [Node]) {
     let order = Order::new(body.blocks.len(), |block| {
         body.blocks[block]
             .terminator
@@ -353,7 +291,7 @@ fn scan(index: usize, body: &Body, program: &Program, functions: &mut [Summary])
     functions[index].order = Some(order);
 }
 
-fn mark_addresses(expr: &Expr, functions: &mut [Summary]) {
+fn mark_addresses(expr: &Expr, functions: &mut [Node]) {
     expr.walk(&mut |part| {
         if let Expr::Function(function) = part {
             functions[function.index()].address_taken = true;
@@ -361,7 +299,7 @@ fn mark_addresses(expr: &Expr, functions: &mut [Summary]) {
     });
 }
 
-fn successors(node: usize, functions: &[Summary]) -> Vec<usize> {
+fn successors(node: usize, functions: &[Node]) -> Vec<usize> {
     let nodes = FIRST_FUNCTION..FIRST_FUNCTION + functions.len();
     match node {
         START => nodes.collect(),
