@@ -82,6 +82,13 @@ pub struct Create<'a> {
     pub argument: &'a Value,
 }
 
+impl Create<'_> {
+    /// False for a handler or callback, which may run any number of times.
+    pub const fn starts_one_thread(&self) -> bool {
+        self.handle.is_some()
+    }
+}
+
 #[derive(Debug)]
 pub struct Write<'a> {
     pub place: &'a Place,

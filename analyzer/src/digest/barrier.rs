@@ -67,7 +67,10 @@ impl Digest for Barrier {
     type Stamp = Set<(Cell, Offsets)>;
     type Note = Note;
 
-    fn spawn(&self, _: &Create, ego: &mut Ego) -> Self {
+    fn spawn(&self, create: &Create, ego: &mut Ego) -> Self {
+        if !create.starts_one_thread() {
+            return Self::default();
+        }
         Self {
             seats: self.seats.hand_over(ego).1,
             rounds: self.rounds.clone(),
@@ -79,7 +82,7 @@ impl Digest for Barrier {
         let (barrier, next) = match *action {
             Action::BarrierInit { barrier, count } => (barrier, self.init(barrier, count, ego)),
             Action::BarrierWait { barrier } => (barrier, self.wait(barrier, ego)),
-            Action::Create(_) => {
+            Action::Create(create) if create.starts_one_thread() => {
                 return Self {
                     seats: self.seats.hand_over(ego).0,
                     ..self.clone()

@@ -9,6 +9,8 @@
 //! *Counting up.* If a counter starts at 0, and is only raised by the children of one thread, by
 //! one and once each, then it reaches the number of those children only when all have raised it.
 //! The parent's accesses after seeing that do not race with the children's before they raise it.
+//!
+//! Both assume that a counter does not wrap, which would take more than 100 million steps one way.
 
 use super::tally::Tally;
 use super::{Action, Create, Digest, Effects, Ego, Seen, Site, Split, ThreadId, Write};
@@ -32,6 +34,8 @@ pub enum Use {
     RaisedBy(Option<ThreadId>),
     /// Raised by more than one in one thread.
     RaisedFurther,
+    /// Changed by a thread that does not acquire what it replaces.
+    Blindly,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -44,8 +48,9 @@ pub struct Stamp {
 
 const MOST_COUNTERS: usize = 8;
 
-/// A smaller counter could wrap with threads that run at the same time.
+/// A smaller counter, or a greater step, could wrap with threads that run at the same time.
 const SMALLEST_COUNTER: u64 = 4;
+const GREATEST_STEP: i64 = 16;
 
 fn counter_at(place: &Place) -> Option<Counter> {
     Some((place.cell()?, place.size)).filter(|counter| counter.1 >= SMALLEST_COUNTER)
@@ -60,12 +65,16 @@ impl Count {
             let shares = write.value.term.filter(|_| write.value.number.low() >= 0);
             return Some(Self {
                 shares: self
+                    .overwritten(write.place)
                     .shares
                     .set(counter, shares.filter(|_| has_room).or(Some(Term::ZERO))),
                 ..self.clone()
             });
         }
         let change = write.change?;
+        if !write.acquires() {
+            ego.note::<Self>((counter, Use::Blindly));
+        }
         if change < 0 {
             ego.note::<Self>((counter, Use::Lowered));
             return self.approves(write, ego).then(|| Self {
@@ -95,7 +104,7 @@ impl Count {
         })
     }
 
-    /// Before there are threads, any other write to a counter voids its shares.
+    /// Before there are threads, a write to any byte of a counter voids its shares.
     fn overwritten(&self, place: &Place) -> Self {
         let hit = self.shares.keys().filter(|&(cell, size)| {
             place
@@ -112,7 +121,8 @@ impl Count {
 
     /// What the value in `seen` shows to have been reached.
     fn reached(&self, seen: &Seen, uses: &[Use], ego: &mut Ego) -> Option<Vec<Option<ThreadId>>> {
-        let (cell, size) = counter_at(&seen.place)?;
+        let (cell, size) =
+            counter_at(&seen.place).filter(|_| seen.read || !uses.contains(&Use::Blindly))?;
         let ego_id = ego.thread.unique_id()?;
         let writes = ego.approved_writes::<Self>(cell, size)?;
         let start = ego.starting_values(cell, size);
@@ -134,9 +144,7 @@ impl Count {
                 .map(|parent| parent.1)
         };
         let sites: Set<Site> = children.iter().map(site_of).collect::<Option<_>>()?;
-        let total = sites.iter().try_fold(Term::ZERO, |sum, &site| {
-            sum.plus_times(&self.created.get(site)?, 1)
-        })?;
+        let total = self.created.sum(&sites)?;
         let all_done = !uses.contains(&Use::RaisedFurther)
             && start == Interval::ZERO
             && ego.proves_gap(&seen.value.term?, &total, 0);
@@ -151,7 +159,10 @@ impl Digest for Count {
     type Stamp = Stamp;
     type Note = (Counter, Use);
 
-    fn spawn(&self, _: &Create, ego: &mut Ego) -> Self {
+    fn spawn(&self, create: &Create, ego: &mut Ego) -> Self {
+        if !create.starts_one_thread() {
+            return Self::default();
+        }
         Self {
             shares: self.shares.hand_over(ego).1,
             ..Self::default()
@@ -165,7 +176,7 @@ impl Digest for Count {
                 None if ego.alone => self.overwritten(write.place),
                 None => self.clone(),
             },
-            Action::Create(create) if create.started => Self {
+            Action::Create(create) if create.started && create.starts_one_thread() => Self {
                 shares: self.shares.hand_over(ego).0,
                 raised: self.raised.clone(),
                 created: self.created.add(create.site, 1),
@@ -176,10 +187,11 @@ impl Digest for Count {
 
     fn approves(&self, write: &Write, ego: &mut Ego) -> bool {
         let covered = |(counter, change): (Counter, i64)| {
-            change >= 0
-                || self
-                    .shares
-                    .is_at_least(counter, change.saturating_neg(), ego)
+            (0..=GREATEST_STEP).contains(&change)
+                || change < 0
+                    && self
+                        .shares
+                        .is_at_least(counter, change.saturating_neg(), ego)
         };
         write.releases()
             && write.value.is_number()

@@ -5,9 +5,17 @@
 //!
 //! One that starts at 0, and is only posted by one unique thread, lets nobody pass before that
 //! thread's first post: its accesses until then do not race with those that come after a wait.
+//!
+//! One that starts at 0, and is only posted by the children of one thread, once each, lets that
+//! thread pass as often as it has children only when all have posted. Its accesses after that do
+//! not race with theirs before they post.
+//!
+//! A semaphore counts only if the program is seen to set it up, and as a lock only if that happens
+//! once: a second time would let another thread in beside the holder.
 
 use super::lockset::Spot;
-use super::{Action, Create, Digest, Effects, Ego, Lock, Split, Thread, ThreadId};
+use super::tally::Tally;
+use super::{Action, Create, Digest, Effects, Ego, Lock, Site, Split, Thread, ThreadId};
 use crate::domain::{Cell, Interval, Place, Set, Unifier, Value};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,21 +25,48 @@ pub struct Semaphore {
     posted: Set<Spot>,
     /// Those for which a wait is known to have succeeded.
     passed: Set<Cell>,
+    /// Those that the ego thread, or an ancestor before it, may have set up.
+    initialised: Set<Spot>,
+    /// How often the ego thread has passed each one that is no lock.
+    waits: Tally<Cell>,
+    created: Tally<Site>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Use {
     NoLock,
+    /// It may start above 0.
     NoSignal,
-    PostedBy(ThreadId),
+    SetUpBy(ThreadId),
+    PostedBy(Poster),
+    /// Posted more than once by one thread.
+    PostedAgain,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Poster {
+    thread: ThreadId,
+    parent: Option<(ThreadId, Site)>,
+}
+
+impl Poster {
+    fn of(thread: &Thread) -> Self {
+        Self {
+            thread: thread.id,
+            parent: thread.parent(),
+        }
+    }
+}
+
+/// The first post to a semaphore: the very first, or that of each instance of the thread named.
+type Signal = (Cell, Option<ThreadId>);
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Stamp {
     held: Set<Lock>,
     /// The signals that the ego thread is the one to post, and has not.
-    unsent: Set<Cell>,
-    received: Set<Cell>,
+    unsent: Set<Signal>,
+    received: Set<Signal>,
 }
 
 fn note(semaphore: &Place, what: Use, ego: &mut Ego) {
@@ -47,29 +82,75 @@ fn uses(cell: Cell, ego: &mut Ego) -> Set<Use> {
         .collect()
 }
 
+/// The threads that post a semaphore, if it starts at 0.
+fn posters(uses: &Set<Use>) -> Option<Vec<Poster>> {
+    let posters = uses.iter().filter_map(|what| match what {
+        Use::PostedBy(poster) => Some(*poster),
+        _ => None,
+    });
+    (!uses.contains(&Use::NoSignal)).then(|| posters.collect())
+}
+
+fn any_meets(spots: &Set<Spot>, spot: Spot) -> bool {
+    spots.iter().any(|other| other.meets(spot))
+}
+
 impl Semaphore {
-    fn init(semaphore: &Place, value: &Value, ego: &mut Ego) {
+    fn init(&self, semaphore: &Place, value: &Value, ego: &mut Ego) -> Self {
+        let spots: Set<Spot> = Spot::all_in(&semaphore.targets).collect();
         if !value.is_zero() {
             note(semaphore, Use::NoSignal, ego);
         }
         let is_binary = value.is_number() && value.number.is_within(Interval::new(0, 1));
-        if !is_binary {
+        let is_first =
+            ego.thread.unique && !spots.iter().any(|&spot| any_meets(&self.initialised, spot));
+        if !(is_binary && (is_first || ego.alone)) {
             note(semaphore, Use::NoLock, ego);
+        }
+        note(semaphore, Use::SetUpBy(ego.thread.id), ego);
+        Self {
+            initialised: self.initialised.union(&spots),
+            ..self.without(semaphore)
         }
     }
 
     fn wait(&self, cell: Cell, ego: &mut Ego) -> Self {
-        let is_lock = !uses(cell, ego).contains(&Use::NoLock);
-        let held = if is_lock {
-            self.held.with(Lock::exclusive(cell))
-        } else {
-            self.held.clone()
-        };
-        Self {
-            held,
-            posted: self.posted.clone(),
-            passed: self.passed.with(cell),
+        if !any_meets(&self.initialised, cell.into()) {
+            return self.clone();
         }
+        let uses = uses(cell, ego);
+        let set_ups = uses.iter().filter(|what| matches!(what, Use::SetUpBy(_)));
+        let mut next = Self {
+            passed: self.passed.with(cell),
+            ..self.clone()
+        };
+        if set_ups.count() > 1 || uses.contains(&Use::NoLock) {
+            next.waits = self.waits.add(cell, 1);
+        } else {
+            next.held = self.held.with(Lock::exclusive(cell));
+        }
+        next
+    }
+
+    /// The signals of `cell`, which the ego thread may post later, that cannot have been sent.
+    fn unsent(cell: Cell, ego: &mut Ego) -> impl Iterator<Item = Signal> + use<> {
+        let is_only = ego.thread.unique
+            && posters(&uses(cell, ego)).is_some_and(|posters| posters.len() == 1);
+        [(cell, Some(ego.thread.id))]
+            .into_iter()
+            .chain(is_only.then_some((cell, None)))
+    }
+
+    /// The threads that post `cell`, if the ego thread has waited for every one of them.
+    fn collected(&self, cell: Cell, ego: &mut Ego) -> Option<Vec<Poster>> {
+        let uses = uses(cell, ego);
+        let posters = posters(&uses).filter(|_| !uses.contains(&Use::PostedAgain))?;
+        let site_of =
+            |poster: &Poster| Some(poster.parent.filter(|parent| parent.0 == ego.thread.id)?.1);
+        let sites: Set<Site> = posters.iter().map(site_of).collect::<Option<_>>()?;
+        let children = self.created.sum(&sites)?;
+        ego.proves_gap(&self.waits.get(cell)?, &children, 0)
+            .then_some(posters)
     }
 
     fn post(&self, semaphore: &Place, ego: &mut Ego) -> Self {
@@ -79,15 +160,13 @@ impl Semaphore {
         {
             note(semaphore, Use::NoLock, ego);
         }
-        note(
-            semaphore,
-            ego.thread.unique_id().map_or(Use::NoSignal, Use::PostedBy),
-            ego,
-        );
+        note(semaphore, Use::PostedBy(Poster::of(ego.thread)), ego);
+        let spots: Set<Spot> = Spot::all_in(&semaphore.targets).collect();
+        if spots.iter().any(|&spot| any_meets(&self.posted, spot)) {
+            note(semaphore, Use::PostedAgain, ego);
+        }
         Self {
-            posted: self
-                .posted
-                .union(&Spot::all_in(&semaphore.targets).collect()),
+            posted: self.posted.union(&spots),
             ..self.without(semaphore)
         }
     }
@@ -112,16 +191,18 @@ impl Digest for Semaphore {
     fn spawn(&self, _: &Create, _: &mut Ego) -> Self {
         Self {
             passed: self.passed.clone(),
+            initialised: self.initialised.clone(),
             ..Self::default()
         }
     }
 
     fn step(&self, action: &Action, ego: &mut Ego) -> Self {
         match *action {
-            Action::SemInit { semaphore, value } => {
-                Self::init(semaphore, value, ego);
-                self.without(semaphore)
-            }
+            Action::SemInit { semaphore, value } => self.init(semaphore, value, ego),
+            Action::Create(create) if create.started => Self {
+                created: self.created.add(create.site, 1),
+                ..self.clone()
+            },
             Action::SemWait { semaphore } if let Some(cell) = semaphore.cell() => {
                 self.wait(cell, ego)
             }
@@ -145,11 +226,22 @@ impl Digest for Semaphore {
         Split::Always.when(self.held != other.held)
     }
 
-    fn join(&self, other: &Self, _: &mut Unifier) -> Self {
+    fn join(&self, other: &Self, unifier: &mut Unifier) -> Self {
         Self {
             held: self.held.intersection(&other.held),
             posted: self.posted.union(&other.posted),
             passed: self.passed.intersection(&other.passed),
+            initialised: self.initialised.union(&other.initialised),
+            waits: self.waits.join(&other.waits, unifier),
+            created: self.created.join(&other.created, unifier),
+        }
+    }
+
+    fn portable(&self) -> Self {
+        Self {
+            waits: self.waits.portable(),
+            created: self.created.portable(),
+            ..self.clone()
         }
     }
 
@@ -165,24 +257,30 @@ impl Digest for Semaphore {
     }
 
     fn stamp(&self, _: &Place, ego: &mut Ego) -> Stamp {
-        let own = Use::PostedBy(ego.thread.id);
+        let own = Use::PostedBy(Poster::of(ego.thread));
         let notes = ego.notes::<Self>();
-        let signals = notes
+        let to_post = notes
             .iter()
-            .filter(|note| note.1 == own)
-            .filter_map(|note| note.0.cell());
-        let unposted: Set<Cell> = signals
-            .filter(|&cell| !self.posted.iter().any(|spot| spot.meets(cell.into())))
+            .filter(|note| note.1 == own && !any_meets(&self.posted, note.0));
+        let unsent = to_post
+            .filter_map(|note| note.0.cell())
+            .flat_map(|cell| Self::unsent(cell, ego))
             .collect();
-        let unsent = unposted.filter(|&cell| {
-            uses(cell, ego)
-                .iter()
-                .all(|&what| what == own || what == Use::NoLock)
+        let collected = self.waits.keys().flat_map(|cell| {
+            let posters = self.collected(cell, ego).unwrap_or_default();
+            posters
+                .into_iter()
+                .map(move |poster| (cell, Some(poster.thread)))
         });
         Stamp {
             held: self.held.clone(),
             unsent,
-            received: self.passed.clone(),
+            received: self
+                .passed
+                .iter()
+                .map(|&cell| (cell, None))
+                .chain(collected)
+                .collect(),
         }
     }
 

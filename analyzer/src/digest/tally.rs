@@ -39,6 +39,11 @@ impl<K: Copy + Ord> Tally<K> {
         self.set(key, self.get(key).and_then(|count| count.shifted(amount)))
     }
 
+    pub fn sum(&self, keys: &[K]) -> Option<Term> {
+        keys.iter()
+            .try_fold(Term::ZERO, |sum, &key| sum.plus_times(&self.get(key)?, 1))
+    }
+
     pub fn is_at_least(&self, key: K, amount: i64, ego: &Ego) -> bool {
         self.get(key)
             .is_some_and(|count| ego.proves_gap(&count, &Term::ZERO, amount.into()))

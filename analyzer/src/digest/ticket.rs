@@ -3,14 +3,15 @@
 //! A draw raises a counter from `t` to `t + w` in one step, atomically or under a lock that keeps
 //! all other writers out. If every write to the counter is a draw, the ranges `t..t + w` are
 //! disjoint, and each is a [`Claim`]. Two accesses do not race if both stay within their claims.
+//! The same goes for a counter that all draws lower, as long as it cannot wrap.
 //!
-//! A counter that may wrap only counts if the draws cannot go all the way round: the threads that
+//! A rising counter that may wrap only counts if the draws cannot go all the way round: the threads that
 //! draw are bounded in number, and draw again only after checking that their ticket was small.
 
 use super::claim::{Claim, Footprint};
 use super::tally::Tally;
 use super::{Action, Create, Digest, Effects, Ego, Site, Split, ThreadId, Write};
-use crate::domain::{Cell, Place, Set, Unifier};
+use crate::domain::{Cell, Place, Set, Term, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Ticket {
@@ -31,6 +32,7 @@ type Counter = (Cell, u64);
 pub enum Use {
     MayWrap,
     Repeated,
+    Falls,
     /// The instances of a thread add at most this much with their last draws.
     Adds(ThreadId, u64),
 }
@@ -40,14 +42,27 @@ const SMALL: i128 = 1 << 30;
 
 impl Ticket {
     fn draw(&self, write: &Write, ego: &mut Ego) -> Option<Self> {
-        let (counter, width) = (
-            (write.place.cell()?, write.place.size),
-            write.change.filter(|&by| by > 0)?,
-        );
-        let start = write.old?.term?;
-        if write.value.term != start.shifted(width) {
+        let counter = (write.place.cell()?, write.place.size);
+        let (start, change) = (write.old?.term?, write.change.filter(|&by| by != 0)?);
+        if write.value.term != start.shifted(change) {
             ego.note::<Self>((counter, Use::MayWrap));
         }
+        if change > 0 {
+            return Some(self.raise(counter, start, change, ego));
+        }
+        ego.note::<Self>((counter, Use::Falls));
+        let claim = Claim {
+            source: counter,
+            start: write.value.term?,
+            width: change.checked_neg()?,
+        };
+        Some(Self {
+            claims: claim.added_to(&self.claims),
+            ..self.clone()
+        })
+    }
+
+    fn raise(&self, counter: Counter, start: Term, width: i64, ego: &mut Ego) -> Self {
         if self.drawn.contains(&counter) {
             ego.note::<Self>((counter, Use::Repeated));
         }
@@ -58,7 +73,7 @@ impl Ticket {
             u64::MAX
         };
         ego.note::<Self>((counter, Use::Adds(ego.thread.id, adds)));
-        Some(Self {
+        Self {
             claims: Claim {
                 source: counter,
                 start,
@@ -68,7 +83,7 @@ impl Ticket {
             drawn: self.drawn.with(counter),
             unchecked: self.unchecked.with(counter),
             ..self.clone()
-        })
+        }
     }
 
     fn is_small(&self, counter: Counter, ego: &Ego) -> bool {
@@ -84,9 +99,6 @@ impl Ticket {
         if ego.approved_writes::<Self>(counter.0, counter.1).is_none() {
             return false;
         }
-        if !noted(Use::MayWrap) {
-            return true;
-        }
         let adds = notes.iter().filter_map(|note| match *note {
             (found, Use::Adds(thread, amount)) if found == counter => {
                 Some((thread, i128::from(amount)))
@@ -94,6 +106,12 @@ impl Ticket {
             _ => None,
         });
         let adds: Vec<_> = adds.collect();
+        if noted(Use::Falls) {
+            return adds.is_empty() && !noted(Use::MayWrap);
+        }
+        if !noted(Use::MayWrap) {
+            return true;
+        }
         // The notes are sorted, so the last of each thread is its greatest.
         let total: i128 = adds
             .chunk_by(|a, b| a.0 == b.0)
@@ -122,7 +140,7 @@ impl Digest for Ticket {
             .get(create.site)
             .and_then(|count| ego.upper_bound(&count));
         let siblings = before
-            .filter(|_| ego.thread.unique)
+            .filter(|_| ego.thread.unique && create.starts_one_thread())
             .and_then(|count| count.try_into().ok());
         Self {
             siblings: siblings.unwrap_or(u32::MAX),
@@ -150,7 +168,7 @@ impl Digest for Ticket {
     }
 
     fn approves(&self, write: &Write, _: &mut Ego) -> bool {
-        let is_draw = write.change.is_some_and(|by| by > 0)
+        let is_draw = write.change.is_some_and(|by| by != 0)
             && write.old.is_some_and(|old| old.term.is_some());
         is_draw && write.place.cell().is_some()
     }

@@ -41,6 +41,7 @@ enum Kind {
     Link,
     EnterOnce,
     LeaveOnce,
+    SetUp,
     Wait,
     Post,
     Barrier,
@@ -62,6 +63,7 @@ impl Move {
             Link,
             EnterOnce,
             LeaveOnce,
+            SetUp,
             Wait,
             Post,
             Barrier,
@@ -237,6 +239,10 @@ impl World {
             Kind::Unlock => Action::Unlock { mutex },
             Kind::EnterOnce => Action::OnceBegin { control: mutex },
             Kind::LeaveOnce => Action::OnceEnd { control: mutex },
+            Kind::SetUp => Action::SemInit {
+                semaphore: mutex,
+                value: &Value::constant(which.into()),
+            },
             Kind::Wait => Action::SemWait { semaphore: mutex },
             Kind::Post => Action::SemPost { semaphore: mutex },
         };

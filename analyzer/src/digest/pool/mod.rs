@@ -1,8 +1,9 @@
 //! POOL: the sites whose threads, created by the ego thread, may still be running.
 //!
 //! A site is drained once every thread created there has been joined. To know that, the digest
-//! follows the handles: the newest by its value, and the others by the [`Slots`] that hold them.
-//! A handle that is overwritten or cannot be followed keeps its site alive for ever.
+//! follows the handles: the newest by its value, and the others by the slots that hold them.
+//! A handle that is overwritten or cannot be followed keeps its site alive for ever. Sites that
+//! fill one array are also followed together, so that one loop over it drains them all.
 //!
 //! For the children of one unique parent, two accesses do not race if
 //! - the parent makes one while the other's site is drained;
@@ -10,33 +11,25 @@
 //!   together, one was created while the other ran; or
 //! - one is made after the parent has been joined, and the parent left no child running.
 
+mod handles;
 mod slots;
 
-use slots::{Slot, Slots};
+use handles::{DRAINED, Handles};
 
-use super::{Action, Create, Digest, Effects, Ego, Site, Split, Thread, ThreadId, Write};
-use crate::domain::{Place, Set, Symbol, Term, Unifier, Value};
+use super::{Action, Create, Digest, Effects, Ego, Site, Split, Thread, ThreadId};
+use crate::domain::{Place, Set, Symbol, Term, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Pool {
     alive: Set<(Site, Handles)>,
+    /// Some sites, with one row of slots that holds the handles of them all.
+    common: Option<(Set<Site>, Handles)>,
     /// The parent's sites that were alive when the ego thread was created.
     alive_at_birth: Set<Site>,
     /// Threads that have ended, and all of whose children have too.
     settled: Set<ThreadId>,
     /// The latest allocation, until a handle is stored in it.
     unused: Option<Symbol>,
-}
-
-/// Where the handles of the running threads of one site are.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Handles {
-    Known {
-        slots: Option<Box<Slots>>,
-        /// The value of the latest handle, if it is not in `slots`.
-        loose: Option<Term>,
-    },
-    Lost,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -48,118 +41,72 @@ pub struct Stamp {
     settled: Set<ThreadId>,
 }
 
-const DRAINED: Handles = Handles::Known {
-    slots: None,
-    loose: None,
-};
-
-impl Handles {
-    /// After the loose handle, or on failure no handle, is stored in `slot`.
-    fn place(&self, slot: Option<Slot>, filled: bool, ego: &Ego) -> Option<Self> {
-        let Self::Known { slots, .. } = self else {
-            return None;
-        };
-        let slots = match slots {
-            Some(slots) => slots.extended(&slot?, filled, ego)?,
-            None => Slots::first(slot?, filled)?,
-        };
-        Some(Self::Known {
-            slots: Some(Box::new(slots)),
-            loose: None,
-        })
-    }
-
-    fn create(&self, create: &Create, unused: Option<Symbol>, ego: &Ego) -> Self {
-        let (Self::Known { slots, loose: None }, Some((place, handle))) = (self, create.handle)
-        else {
-            return if create.started {
-                Self::Lost
-            } else {
-                self.clone()
-            };
-        };
-        let unplaced = || match handle.term {
-            _ if !create.started => self.clone(),
-            Some(handle) => Self::Known {
-                slots: slots.clone(),
-                loose: Some(handle),
-            },
-            None => Self::Lost,
-        };
-        self.place(Slot::at(place, unused, ego), create.started, ego)
-            .unwrap_or_else(unplaced)
-    }
-
-    fn write(&self, write: &Write, unused: Option<Symbol>, ego: &Ego) -> Self {
-        let Self::Known { slots, loose } = self else {
-            return Self::Lost;
-        };
-        if slots
-            .as_ref()
-            .is_some_and(|slots| slots.may_be_overwritten(write.place, unused, ego))
-        {
-            return Self::Lost;
-        }
-        let stores_handle = loose.is_some() && *loose == write.value.term;
-        let placed =
-            stores_handle.then(|| self.place(Slot::at(write.place, unused, ego), true, ego));
-        placed.flatten().unwrap_or_else(|| self.clone())
-    }
-
-    fn join_thread(&self, handle: &Value, ego: &mut Ego) -> Self {
-        match self {
-            Self::Known {
-                slots,
-                loose: loose @ Some(_),
-            } if *loose == handle.term => Self::Known {
-                slots: slots.clone(),
-                loose: None,
-            },
-            _ => self.with_slots(|slots| slots.without(handle, ego)),
-        }
-    }
-
-    fn with_slots(&self, change: impl FnOnce(&Slots) -> Option<Slots>) -> Self {
-        match self {
-            Self::Known {
-                slots: Some(slots),
-                loose,
-            } => Self::Known {
-                slots: change(slots).map(Box::new),
-                loose: *loose,
-            },
-            _ => self.clone(),
-        }
-    }
-
-    /// What only one side has holds trivially on the other.
-    fn merge(&self, other: &Self, unifier: &mut Unifier) -> Option<Self> {
-        let (Self::Known { slots: a, loose: x }, Self::Known { slots: b, loose: y }) =
-            (self, other)
-        else {
-            return None;
-        };
-        let slots = match (a, b) {
-            (Some(a), Some(b)) => Some(a.merge(b, unifier)?),
-            (Some(a), None) => Some(a.merge_with_none(true, unifier)?),
-            (None, Some(b)) => Some(b.merge_with_none(false, unifier)?),
-            (None, None) => None,
-        };
-        let loose = match (*x, *y) {
-            (Some(_), Some(_)) => Some(unifier.merge(*x, *y)?),
-            (None, Some(y)) => Some(unifier.is_stable(&y).then_some(y)?),
-            (x, None) => x,
-        };
-        Some(Self::Known {
-            slots: slots.map(Box::new),
-            loose,
-        })
-    }
-}
-
 impl Pool {
     pub(super) fn alive_sites(&self) -> impl Iterator<Item = Site> {
         self.alive.iter().map(|entry| entry.0)
+    }
+
+    /// The slot into which `create` puts its handle for good.
+    pub(super) fn slot_for(&self, create: &Create, ego: &Ego) -> Option<Term> {
+        let handles = self.handles(create.site).create(create, self.unused, ego);
+        Some(handles.row()?.cursor())
+    }
+
+    /// An address below which no running thread of `site` has its slot.
+    pub(super) fn lowest_slot(&self, site: Site) -> Option<Term> {
+        Some(self.handles(site).row()?.lowest())
+    }
+
+    fn create(&self, create: &Create, ego: &Ego) -> Self {
+        let handles = self.handles(create.site).create(create, self.unused, ego);
+        let others = self.alive.filter(|entry| entry.0 != create.site);
+        Self {
+            alive: if handles == DRAINED {
+                others
+            } else {
+                others.with((create.site, handles))
+            },
+            common: self.common_after(create, ego),
+            unused: None,
+            ..self.clone()
+        }
+    }
+
+    /// The common row goes on if it can, and otherwise starts anew.
+    fn common_after(&self, create: &Create, ego: &Ego) -> Option<(Set<Site>, Handles)> {
+        let extended = |sites: &Set<Site>, handles: &Handles| {
+            let next = self
+                .is_covered(create.site, sites)
+                .then(|| handles.create(create, self.unused, ego))?;
+            next.row()
+                .is_some()
+                .then(|| (sites.with(create.site), next))
+        };
+        let common = self.common.as_ref();
+        common
+            .and_then(|(sites, handles)| extended(sites, handles))
+            .or_else(|| {
+                common
+                    .filter(|(sites, _)| sites.len() > 1 && !sites.contains(&create.site))
+                    .cloned()
+            })
+            .or_else(|| extended(&Set::new(), &DRAINED))
+    }
+
+    /// Whether all running threads of `site` are among those of `sites`.
+    fn is_covered(&self, site: Site, sites: &Set<Site>) -> bool {
+        sites.contains(&site) || *self.handles(site) == DRAINED
+    }
+
+    fn merge_common(&self, other: &Self, unifier: &mut Unifier) -> Option<(Set<Site>, Handles)> {
+        self.common.as_ref().or(other.common.as_ref())?;
+        let none = (Set::new(), DRAINED);
+        let [mine, theirs] = [self, other].map(|pool| pool.common.as_ref().unwrap_or(&none));
+        let sites = mine.0.union(&theirs.0);
+        let is_whole = sites
+            .iter()
+            .all(|&site| self.is_covered(site, &mine.0) && other.is_covered(site, &theirs.0));
+        Some((sites, is_whole.then(|| mine.1.merge(&theirs.1, unifier))??))
     }
 
     fn handles(&self, site: Site) -> &Handles {
@@ -169,15 +116,29 @@ impl Pool {
     }
 
     fn with_each(&self, mut change: impl FnMut(&Handles) -> Handles) -> Self {
-        if self.alive.iter().all(|entry| entry.1 == Handles::Lost) {
+        if self.common.is_none() && self.alive.iter().all(|entry| entry.1 == Handles::Lost) {
             return self.clone();
         }
-        let changed = self
+        let (common, drained) = match self
+            .common
+            .as_ref()
+            .map(|(sites, handles)| (sites.clone(), change(handles)))
+        {
+            Some((sites, handles)) if handles == DRAINED => (None, sites),
+            common => (
+                common.filter(|common| common.1 != Handles::Lost),
+                Set::new(),
+            ),
+        };
+        let running = self
             .alive
             .iter()
-            .map(|(site, handles)| (*site, change(handles)));
+            .filter(|entry| !drained.contains(&entry.0));
+        let changed = running.map(|(site, handles)| (*site, change(handles)));
+        let alive: Set<_> = changed.filter(|entry| entry.1 != DRAINED).collect();
         Self {
-            alive: changed.filter(|entry| entry.1 != DRAINED).collect(),
+            common: common.filter(|(sites, _)| alive.iter().any(|entry| sites.contains(&entry.0))),
+            alive,
             ..self.clone()
         }
     }
@@ -200,20 +161,7 @@ impl Digest for Pool {
 
     fn step(&self, action: &Action, ego: &mut Ego) -> Self {
         match *action {
-            Action::Create(create) => {
-                let handles = self.handles(create.site).create(create, self.unused, ego);
-                let others = self.alive.filter(|entry| entry.0 != create.site);
-                let alive = if handles == DRAINED {
-                    others
-                } else {
-                    others.with((create.site, handles))
-                };
-                Self {
-                    alive,
-                    unused: None,
-                    ..self.clone()
-                }
-            }
+            Action::Create(create) => self.create(create, ego),
             Action::Allocate { pointer } => Self {
                 unused: pointer.term.and_then(|term| term.base()),
                 ..self.clone()
@@ -263,6 +211,7 @@ impl Digest for Pool {
         };
         Self {
             alive: sites.iter().map(merge).collect(),
+            common: self.merge_common(other, unifier),
             alive_at_birth: self.alive_at_birth.union(&other.alive_at_birth),
             settled: self.settled.intersection(&other.settled),
             unused: self

@@ -12,7 +12,7 @@ pub(super) struct Slots {
     last: Term,
     /// A second bound like `last`, in symbols that are older: the `n` of `i < n`.
     limit: Option<Term>,
-    /// The slot of the latest create, even if that failed.
+    /// The slot of the latest create, even if that failed. No handle lies beyond it.
     cursor: Term,
     /// Not known while there has been one slot.
     step: Option<i64>,
@@ -137,6 +137,7 @@ impl Slots {
         let step = gap(&self.cursor)
             .filter(is_step)
             .or(after_last.filter(is_step))?;
+        let first = self.first_before(&slot.address, step, ego)?;
         let last = if filled {
             slot.address
         } else {
@@ -145,12 +146,43 @@ impl Slots {
         let shape = self.shape.join(&slot.shape)?;
         Some(Self {
             shape,
-            first: self.first,
+            first,
             last,
             limit: None,
             cursor: slot.address,
             step: Some(step),
         })
+    }
+
+    /// A start for the row that does not lie past the slot at `address`. Joining the threads of
+    /// other sites can take `first` there.
+    fn first_before(&self, address: &Term, step: i64, ego: &Ego) -> Option<Term> {
+        if ego.proves_gap(
+            &address.minus(&self.first)?.times(step.signum())?,
+            &Term::ZERO,
+            0,
+        ) {
+            return Some(self.first);
+        }
+        // No slot lies before the first element of the array.
+        let offset = self
+            .first
+            .offset_in_object()
+            .filter(|_| step > 0 && self.first.base() == address.base())?;
+        let excess = offset.shifted(-offset.constant_part().rem_euclid(step))?;
+        excess.divided(step).and(self.first.minus(&excess))
+    }
+
+    pub const fn cursor(&self) -> Term {
+        self.cursor
+    }
+
+    pub fn lowest(&self) -> Term {
+        if self.direction() > 0 {
+            self.first
+        } else {
+            self.last
+        }
     }
 
     pub fn may_be_overwritten(&self, place: &Place, unused: Option<Symbol>, ego: &Ego) -> bool {
@@ -164,15 +196,17 @@ impl Slots {
         if inner.is_some() && !is_new && handles.overlaps(*size, &place.targets, place.size) {
             return true;
         }
-        let (low, high) = if self.direction() > 0 {
-            (&self.first, &self.last)
-        } else {
-            (&self.last, &self.first)
+        let is_outside = |address: &Term, end: &Term| {
+            let (low, high) = if self.direction() > 0 {
+                (&self.first, end)
+            } else {
+                (end, &self.first)
+            };
+            ego.proves_gap(address, high, (*size).into())
+                || ego.proves_gap(low, address, place.size.into())
         };
-        let beside = |address: Term| {
-            ego.proves_gap(&address, high, (*size).into())
-                || ego.proves_gap(low, &address, place.size.into())
-        };
+        let beside =
+            |address: Term| is_outside(&address, &self.last) || is_outside(&address, &self.cursor);
         targets.overlaps(*size, &place.targets, place.size) && !place.address.is_some_and(beside)
     }
 
@@ -201,12 +235,24 @@ impl Slots {
             return (!is_source(&self.first)).then(|| self.clone());
         };
         let moved = |end: Term, by: i64| end.shifted(by).filter(|_| is_source(&end)).unwrap_or(end);
-        let first = moved(self.first, step);
+        // Where creates fail, the row may start later than the loop that joins it.
+        let may_be_first = |at: &&Term| {
+            let slots = self
+                .first
+                .minus(at)
+                .and_then(|distance| distance.divided(step));
+            slots.and_then(|slots| ego.base.lower_bound(&slots)) == Some(0)
+        };
+        let first = match sources.iter().find(may_be_first) {
+            Some(at) if !is_source(&self.first) => at.shifted(step).unwrap_or(self.first),
+            _ => moved(self.first, step),
+        };
         // The far end stays put in the last round of a loop that joins from the near end.
         let back = if first == self.first { -step } else { 0 };
         let (last, limit) = (
             moved(self.last, back),
-            self.limit.map(|limit| moved(limit, back)),
+            self.limit
+                .map(|limit| moved(limit, self.stride_from(&limit, back))),
         );
         let next = Self {
             first,
@@ -217,22 +263,37 @@ impl Slots {
         (!next.is_empty(ego)).then_some(next)
     }
 
+    /// `step`, or only the size of one handle if `bound` may lie between two slots.
+    fn stride_from(&self, bound: &Term, step: i64) -> i64 {
+        let is_slot = bound
+            .minus(&self.first)
+            .is_some_and(|distance| distance.divided(step).is_some());
+        if is_slot {
+            step
+        } else {
+            step.signum() * self.shape.size as i64
+        }
+    }
+
     /// After the facts have grown; `None` if they show that no slot is left.
     pub fn updated(&self, ego: &Ego) -> Option<Self> {
         let next = Self {
-            limit: self.limit.or_else(|| self.limit_from_facts(ego)),
+            limit: self.limit.or_else(|| {
+                [self.last, self.cursor]
+                    .iter()
+                    .find_map(|end| self.limit_from_facts(end, ego))
+            }),
             ..self.clone()
         };
         (!next.is_empty(ego)).then_some(next)
     }
 
-    fn limit_from_facts(&self, ego: &Ego) -> Option<Term> {
-        let (counter, _) = self
-            .last
+    fn limit_from_facts(&self, end: &Term, ego: &Ego) -> Option<Term> {
+        let (counter, _) = end
             .parts()
             .filter(|part| part.0.kind() == SymbolKind::Number)
             .last()?;
-        let negated = self.last.times(-self.direction())?;
+        let negated = end.times(-self.direction())?;
         let older = |term: &Term| {
             term.parts()
                 .all(|part| part.0 < counter || part.0.kind() != SymbolKind::Number)
@@ -253,19 +314,25 @@ impl Slots {
             1 => ego.proves_gap(&self.first, end, 1),
             _ => ego.proves_gap(end, &self.first, 1),
         };
-        passed(&self.last) || self.limit.as_ref().is_some_and(passed)
+        passed(&self.last) || passed(&self.cursor) || self.limit.as_ref().is_some_and(passed)
     }
 
     pub fn merge(&self, other: &Self, unifier: &mut Unifier) -> Option<Self> {
         let step = self.step.or(other.step);
         let last = |slots: &Self| slots.last_for(step);
+        // Without a step, a limit is an upper one.
+        let limit = |slots: &Self| {
+            slots
+                .limit
+                .filter(|_| slots.direction() == step.map_or(1, i64::signum))
+        };
         (other.step.or(step) == step).then_some(())?;
         Some(Self {
             shape: self.shape.join(&other.shape)?,
             first: unifier.merge(Some(self.first), Some(other.first))?,
             last: unifier.merge(last(self), last(other))?,
             cursor: unifier.merge(Some(self.cursor), Some(other.cursor))?,
-            limit: unifier.merge(self.limit, other.limit),
+            limit: unifier.merge(limit(self), limit(other)),
             step,
         })
     }
@@ -273,7 +340,15 @@ impl Slots {
     /// `last`, once the step is known to be `step`.
     fn last_for(&self, step: Option<i64>) -> Option<Term> {
         match (self.step, step) {
-            (None, Some(step)) if self.last != self.first => self.first.shifted(-step),
+            (None, Some(step))
+                if self
+                    .last
+                    .distance_from(&self.first)
+                    .is_some_and(|by| by < 0) =>
+            {
+                self.first.shifted(-step)
+            }
+            (None, Some(_)) => Some(self.first),
             _ => Some(self.last),
         }
     }

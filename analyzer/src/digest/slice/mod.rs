@@ -2,14 +2,19 @@
 //!
 //! If the arguments of a site rise, or fall, by at least `w` from one create to the next, each
 //! thread has a [`Claim`] of width `w` on its argument, be that an index or an address. The same
-//! goes for a number in the memory that the argument points to, if only the parent writes there,
+//! goes for a field in the memory that the argument points to, if only the parent writes there,
 //! and only ahead of what it has handed out. Two accesses do not race if
 //! - both stay within the claims of their threads;
-//! - one stays within a claim, and the parent makes the other beyond the latest argument; or
+//! - one stays within a claim, and the parent makes the other beyond the latest claim, or before
+//!   the claims of all threads that it has not joined; or
 //! - both go to an allocation that their thread owns. Allocating makes a thread the owner, and
 //!   passing the allocation to a new thread passes that on, so there is never a second one.
 
-use super::claim::{Claim, Footprint, relative_to};
+mod sweep;
+
+use sweep::{Part, Sweep};
+
+use super::claim::{Claim, Footprint};
 use super::pool::Pool;
 use super::{Action, Create, Digest, Effects, Ego, Site, Split, ThreadId, Write};
 use crate::domain::{Place, Set, Symbol, Term, Unifier, Value};
@@ -19,8 +24,12 @@ pub struct Slice {
     /// The sites at which the ego thread may have created threads.
     used: Set<Site>,
     sweeps: Set<Sweep>,
+    /// The fields that several threads of a site may have claims on, even after their sweep ended.
+    handed_out: Set<(Site, Part)>,
     /// The width of each claim that the parent grants.
     granted: Set<(Part, i64)>,
+    /// `(from, to, length)`: one field of the argument is that much greater than another.
+    spans: Set<(Part, Part, i64)>,
     owns_argument: bool,
     argument: Option<Term>,
     claims: Set<Claim<Source>>,
@@ -28,32 +37,15 @@ pub struct Slice {
     owned: Set<Symbol>,
 }
 
-/// What differs between the threads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Part {
-    /// The argument, as a number or as an address.
-    Argument { is_address: bool },
-    /// The number at an offset from where the argument points.
-    Field { offset: i64, size: u64 },
-}
-
 type Source = ((ThreadId, Site), Part);
-
-/// The values that a site has handed out so far all lie on one side of `last`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Sweep {
-    site: Site,
-    part: Part,
-    last: Term,
-    /// Not known while there has been one value.
-    rising: Option<bool>,
-}
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Stamp {
     within: Set<Footprint<Source>>,
     /// `(source, scale, gap)`: the access starts at least `gap` past `scale` times the last value.
     ahead: Set<(Source, i64, i128)>,
+    /// The access, relative to the least value that a running child has.
+    behind: Set<Footprint<Source>>,
     owned: bool,
 }
 
@@ -70,65 +62,27 @@ impl Slice {
 
     /// The sweeps that `create` starts or continues, each with the width of its claim.
     fn sweeps_after(&self, create: &Create, ego: &Ego) -> Vec<(Sweep, i64)> {
-        let Some(argument) = create.argument.term else {
-            return Vec::new();
-        };
-        let is_address = argument.base().is_some();
-        let mut parts = vec![(Part::Argument { is_address }, argument)];
-        parts.extend(
-            ego.base
-                .seen()
-                .iter()
-                .filter(|seen| is_address && seen.value.is_number())
-                .filter_map(|seen| {
-                    let offset = seen
-                        .place
-                        .pointer?
-                        .distance_from(&argument)
-                        .filter(|&offset| offset >= 0)?;
-                    Some((
-                        Part::Field {
-                            offset,
-                            size: seen.place.size,
-                        },
-                        seen.value.term?,
-                    ))
-                }),
-        );
-        let running = self.is_running(create.site, ego);
-        let next = |(part, last): (Part, Term)| {
-            let sweep = Sweep {
-                site: create.site,
-                part,
-                last,
-                rising: None,
-            };
-            if !running {
-                return Some((sweep, i64::MAX));
+        let (site, running) = (create.site, self.is_running(create.site, ego));
+        let slot = ego
+            .digest::<Pool>()
+            .and_then(|pool| pool.slot_for(create, ego));
+        let next = |(part, value)| {
+            if running {
+                self.sweep(site, part)?.continued(value, slot, ego)
+            } else {
+                Some((Sweep::new(site, part, value, slot), i64::MAX))
             }
-            let before = self
-                .sweeps
-                .iter()
-                .find(|sweep| (sweep.site, sweep.part) == (create.site, part))?;
-            [true, false]
-                .into_iter()
-                .filter(|&rising| before.rising != Some(!rising))
-                .find_map(|rising| {
-                    let gap = if rising {
-                        ego.least_gap(&last, &before.last)
-                    } else {
-                        ego.least_gap(&before.last, &last)
-                    };
-                    Some((
-                        Sweep {
-                            rising: Some(rising),
-                            ..sweep
-                        },
-                        gap.filter(|&gap| gap > 0)?.try_into().ok()?,
-                    ))
-                })
         };
-        parts.into_iter().filter_map(next).collect()
+        Part::all_of(create, ego)
+            .into_iter()
+            .filter_map(next)
+            .collect()
+    }
+
+    fn sweep(&self, site: Site, part: Part) -> Option<&Sweep> {
+        self.sweeps
+            .iter()
+            .find(|sweep| (sweep.site, sweep.part) == (site, part))
     }
 
     fn owns(&self, pointer: Option<Term>) -> bool {
@@ -138,18 +92,15 @@ impl Slice {
     }
 
     fn create(&self, create: &Create, ego: &Ego) -> Self {
-        let others = self
-            .sweeps
+        let next: Set<Sweep> = self
+            .sweeps_after(create, ego)
             .iter()
-            .copied()
-            .filter(|sweep| sweep.site != create.site);
-        let sweeps = others
-            .chain(
-                self.sweeps_after(create, ego)
-                    .into_iter()
-                    .map(|next| next.0),
-            )
+            .map(|next| next.0)
             .collect();
+        let fields = next
+            .iter()
+            .filter(|sweep| sweep.has_several_values() && sweep.part.field.is_some());
+        let fields = fields.map(|sweep| (sweep.site, sweep.part)).collect();
         // The argument may be another name for any of them.
         let owned = if create.argument.is_number() {
             self.owned.clone()
@@ -158,7 +109,11 @@ impl Slice {
         };
         Self {
             used: self.used.with(create.site),
-            sweeps,
+            sweeps: self
+                .sweeps
+                .filter(|sweep| sweep.site != create.site)
+                .union(&next),
+            handed_out: self.handed_out.union(&fields),
             owned,
             ..self.clone()
         }
@@ -172,21 +127,16 @@ impl Slice {
             owned,
             ..self.clone()
         };
-        next.claim(
-            Part::Argument {
-                is_address: base.is_some(),
-            },
-            argument,
-            ego,
-        )
-        .unwrap_or(next)
+        next.claim(None, argument, ego).unwrap_or(next)
     }
 
-    fn claim(&self, part: Part, value: &Value, ego: &Ego) -> Option<Self> {
+    fn claim(&self, field: Option<(i64, u64)>, value: &Value, ego: &Ego) -> Option<Self> {
+        let start = value.term?;
+        let part = Part::new(field, &start);
         let width = self.granted.iter().find(|grant| grant.0 == part)?.1;
         let claim = Claim {
             source: (ego.thread.parent()?, part),
-            start: value.term?,
+            start,
             width,
         };
         Some(Self {
@@ -196,11 +146,8 @@ impl Slice {
     }
 
     fn load(&self, place: &Place, value: &Value, ego: &mut Ego) -> Option<Self> {
-        let part = Part::Field {
-            offset: place.pointer?.distance_from(&self.argument?)?,
-            size: place.size,
-        };
-        let next = self.claim(part, value, ego).filter(|_| value.is_number())?;
+        let offset = place.pointer?.distance_from(&self.argument?)?;
+        let next = self.claim(Some((offset, place.size)), value, ego)?;
         let parent = ego.thread.parent().map(|parent| parent.0);
         let untouched = ego
             .base
@@ -214,24 +161,64 @@ impl Slice {
         untouched.then_some(next)
     }
 
-    fn ahead_of(sweep: &Sweep, place: &Place, ego: &Ego) -> Option<(i64, i128)> {
-        let (scale, rest) = relative_to(&sweep.last, place)?;
-        (scale > 0 && sweep.rising != Some(false)).then_some((scale, ego.base.lower_bound(&rest)?))
+    /// The parts whose claims may be compared with another, now or later.
+    fn claimed_parts(&self) -> impl Iterator<Item = (Site, Part)> {
+        let current = self.sweeps.iter().map(|sweep| (sweep.site, sweep.part));
+        current
+            .filter(|part| part.1.field.is_some())
+            .chain(self.handed_out.iter().copied())
     }
 
     /// Whether `place` lies past the fields that threads of `site` have claims on.
     fn spares_fields(&self, site: Site, place: &Place, ego: &Ego) -> bool {
-        let sweeps = || self.sweeps.iter().filter(move |sweep| sweep.site == site);
-        let ends = sweeps().filter_map(|sweep| match sweep.part {
-            Part::Field { offset, size } => Some(i128::from(offset) + i128::from(size)),
-            Part::Argument { .. } => None,
-        });
-        let addresses = sweeps().find(|sweep| sweep.part == Part::Argument { is_address: true });
-        let gap = addresses.and_then(|sweep| Self::ahead_of(sweep, place, ego));
-        ends.max()
-            .zip(gap)
-            .is_some_and(|(end, (_, gap))| gap >= end)
+        let parts = self.claimed_parts().filter(|part| part.0 == site);
+        parts
+            .filter_map(|part| part.1.end())
+            .max()
+            .is_none_or(|end| {
+                let addresses = self.sweep(
+                    site,
+                    Part {
+                        field: None,
+                        is_address: true,
+                    },
+                );
+                addresses
+                    .and_then(|sweep| sweep.lead_of(place, ego))
+                    .is_some_and(|lead| lead.1 >= end)
+            })
     }
+
+    fn footprint(
+        &self,
+        claim: &Claim<Source>,
+        place: &Place,
+        ego: &Ego,
+    ) -> Option<Footprint<Source>> {
+        let spans = self.spans.iter().filter(|span| span.0 == claim.source.1);
+        let zeros = spans.filter_map(|&(_, to, length)| {
+            let end = self.claims.iter().find(|claim| claim.source.1 == to)?;
+            claim.start.shifted(length)?.minus(&end.start)
+        });
+        claim.footprint_given(zeros, place, ego)
+    }
+}
+
+/// The pairs of fields that may be the two ends of a range.
+fn spans_of(create: &Create, ego: &Ego) -> Set<(Part, Part, i64)> {
+    let mut fields = Part::all_of(create, ego);
+    fields.retain(|field| field.0.field.is_some());
+    let span = |from: &(Part, Term), to: &(Part, Term)| {
+        Some((
+            from.0,
+            to.0,
+            to.1.distance_from(&from.1).filter(|&length| length > 0)?,
+        ))
+    };
+    fields
+        .iter()
+        .flat_map(|from| fields.iter().filter_map(|to| span(from, to)))
+        .collect()
 }
 
 impl Digest for Slice {
@@ -246,6 +233,7 @@ impl Digest for Slice {
         let granted = sweeps.map(|(sweep, width)| (sweep.part, width)).collect();
         Self {
             granted,
+            spans: spans_of(create, ego),
             owns_argument: self.owns(create.argument.term),
             ..Self::default()
         }
@@ -289,29 +277,15 @@ impl Digest for Slice {
     }
 
     fn join(&self, other: &Self, unifier: &mut Unifier) -> Self {
-        let mut sweeps = Vec::new();
-        for mine in self.sweeps.iter() {
-            match other
-                .sweeps
-                .iter()
-                .find(|theirs| (theirs.site, theirs.part) == (mine.site, mine.part))
-            {
-                Some(theirs) if mine.rising.zip(theirs.rising).is_none_or(|(a, b)| a == b) => {
-                    let last = unifier.merge(Some(mine.last), Some(theirs.last));
-                    sweeps.extend(last.map(|last| Sweep {
-                        last,
-                        rising: mine.rising.or(theirs.rising),
-                        ..*mine
-                    }));
-                }
-                _ => sweeps.extend(Some(*mine).filter(|_| !other.used.contains(&mine.site))),
-            }
-        }
-        sweeps.extend(
-            other.sweeps.iter().filter(|theirs| {
-                !self.used.contains(&theirs.site) && unifier.is_stable(&theirs.last)
-            }),
-        );
+        // A sweep holds trivially on a side that has not used its site.
+        let merge = |mine: &Sweep| match other.sweep(mine.site, mine.part) {
+            Some(theirs) => mine.merge(theirs, unifier),
+            None => (!other.used.contains(&mine.site)).then_some(*mine),
+        };
+        let sweeps: Set<Sweep> = self.sweeps.iter().filter_map(merge).collect();
+        let theirs = other
+            .sweeps
+            .filter(|sweep| !self.used.contains(&sweep.site) && sweep.is_stable(unifier));
         let granted = self.granted.iter().filter_map(|&(part, width)| {
             other
                 .granted
@@ -321,7 +295,9 @@ impl Digest for Slice {
         });
         Self {
             used: self.used.union(&other.used),
-            sweeps: sweeps.into_iter().collect(),
+            sweeps: sweeps.union(&theirs),
+            handed_out: self.handed_out.union(&other.handed_out),
+            spans: self.spans.intersection(&other.spans),
             granted: granted.collect(),
             owns_argument: self.owns_argument && other.owns_argument,
             argument: self.argument.filter(|_| self.argument == other.argument),
@@ -335,7 +311,9 @@ impl Digest for Slice {
     fn portable(&self) -> Self {
         Self {
             used: self.used.clone(),
+            handed_out: self.claimed_parts().collect(),
             granted: self.granted.clone(),
+            spans: self.spans.clone(),
             owns_argument: self.owns_argument,
             ..Self::default()
         }
@@ -353,42 +331,51 @@ impl Digest for Slice {
         Self {
             used: self.used.union(&exit.used),
             sweeps: Set::new(),
+            handed_out: self.handed_out.union(&exit.handed_out),
             owned,
             ..self.clone()
         }
     }
 
     fn stamp(&self, place: &Place, ego: &mut Ego) -> Stamp {
+        let source = |sweep: &Sweep| Some(((ego.thread.unique_id()?, sweep.site), sweep.part));
         let ahead = self.sweeps.iter().filter_map(|sweep| {
-            let (scale, gap) =
-                Self::ahead_of(sweep, place, ego).filter(|_| !place.targets.reaches_outside())?;
-            Some((
-                ((ego.thread.unique_id()?, sweep.site), sweep.part),
-                scale,
-                gap,
-            ))
+            let (scale, gap) = sweep
+                .lead_of(place, ego)
+                .filter(|_| !place.targets.reaches_outside())?;
+            Some((source(sweep)?, scale, gap))
+        });
+        let behind = self.sweeps.iter().filter_map(|sweep| {
+            let start = sweep.least_from(&ego.digest::<Pool>()?.lowest_slot(sweep.site)?)?;
+            Claim {
+                source: source(sweep)?,
+                start,
+                width: 0,
+            }
+            .footprint(place, ego)
         });
         Stamp {
             within: self
                 .claims
                 .iter()
-                .filter_map(|claim| claim.footprint(place, ego))
+                .filter_map(|claim| self.footprint(claim, place, ego))
                 .collect(),
             ahead: ahead.collect(),
+            behind: behind.collect(),
             owned: self.owns(place.pointer),
         }
     }
 
     fn may_race(a: &Stamp, b: &Stamp) -> bool {
-        let is_ahead = |parent: &Stamp, child: &Stamp| {
-            parent.ahead.iter().any(|&(source, scale, gap)| {
-                child.within.iter().any(|print| {
-                    (print.source, print.scale) == (source, scale) && print.high <= gap
-                })
+        let avoids = |parent: &Stamp, child: &Stamp| {
+            child.within.iter().any(|print| {
+                parent.ahead.iter().any(|&(source, scale, gap)| {
+                    print.source == source
+                        && print.bytes_at(scale).is_some_and(|bytes| bytes.end <= gap)
+                }) || parent.behind.iter().any(|before| before.precedes(print))
             })
         };
-        let apart =
-            Footprint::are_disjoint(&a.within, &b.within) || is_ahead(a, b) || is_ahead(b, a);
+        let apart = Footprint::are_disjoint(&a.within, &b.within) || avoids(a, b) || avoids(b, a);
         !(apart || a.owned && b.owned)
     }
 }

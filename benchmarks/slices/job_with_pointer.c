@@ -1,0 +1,35 @@
+// Each job points to the element of its thread.
+// Needs: TID+SLICE
+#include <pthread.h>
+#include <stdlib.h>
+
+extern int __VERIFIER_nondet_int(void);
+
+struct job {
+  int *out;
+} jobs[10000];
+
+int a[10000];
+
+void *worker(void *arg) {
+  struct job *job = arg;
+  *job->out = 1;
+  return NULL;
+}
+
+int main(void) {
+  int n = __VERIFIER_nondet_int();
+  if (n < 1 || n > 10000)
+    return 0;
+  pthread_t *h = malloc(n * sizeof *h);
+  if (!h)
+    return 1;
+  for (int i = 0; i < n; i++) {
+    jobs[i].out = &a[i];
+    if (pthread_create(&h[i], NULL, worker, &jobs[i]))
+      abort();
+  }
+  for (int i = 0; i < n; i++)
+    pthread_join(h[i], NULL);
+  return 0;
+}

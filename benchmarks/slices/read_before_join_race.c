@@ -1,0 +1,23 @@
+// Main reads each element just before it joins that thread.
+#include <pthread.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+int a[100], sum;
+pthread_t h[100];
+
+void *worker(void *arg) {
+  a[(intptr_t)arg] = 1; // RACE
+  return NULL;
+}
+
+int main(void) {
+  for (int i = 0; i < 100; i++)
+    if (pthread_create(&h[i], NULL, worker, (void *)(intptr_t)i))
+      abort();
+  for (int i = 0; i < 100; i++) {
+    sum += a[i]; // RACE
+    pthread_join(h[i], NULL);
+  }
+  return 0;
+}
