@@ -28,14 +28,25 @@ impl Handles {
         }
     }
 
+    pub fn is_vacant(&self) -> bool {
+        self.row().is_some_and(Slots::is_vacant)
+    }
+
     /// After the loose handle, or on failure no handle, is stored in `slot`.
     fn place(&self, slot: Option<Slot>, filled: bool, ego: &Ego) -> Option<Self> {
         let Self::Known { slots, .. } = self else {
             return None;
         };
-        let slots = match slots {
-            Some(slots) => slots.extended(&slot?, filled, ego)?,
-            None => Slots::first(slot?, filled)?,
+        let slot = slot?;
+        let slots = match slots
+            .as_ref()
+            .and_then(|slots| slots.extended(&slot, filled, ego))
+        {
+            Some(slots) => slots,
+            None if slots.as_ref().is_none_or(|slots| slots.is_vacant()) => {
+                Slots::first(slot, filled)?
+            }
+            None => return None,
         };
         Some(Self::Known {
             slots: Some(Box::new(slots)),

@@ -43,7 +43,10 @@ pub struct Stamp {
 
 impl Pool {
     pub(super) fn alive_sites(&self) -> impl Iterator<Item = Site> {
-        self.alive.iter().map(|entry| entry.0)
+        self.alive
+            .iter()
+            .filter(|entry| !entry.1.is_vacant())
+            .map(|entry| entry.0)
     }
 
     /// The slot into which `create` puts its handle for good.
@@ -134,7 +137,10 @@ impl Pool {
             .alive
             .iter()
             .filter(|entry| !drained.contains(&entry.0));
-        let changed = running.map(|(site, handles)| (*site, change(handles)));
+        let changed = running.map(|(site, handles)| match change(handles) {
+            Handles::Lost if handles.is_vacant() => (*site, DRAINED),
+            changed => (*site, changed),
+        });
         let alive: Set<_> = changed.filter(|entry| entry.1 != DRAINED).collect();
         Self {
             common: common.filter(|(sites, _)| alive.iter().any(|entry| sites.contains(&entry.0))),
@@ -186,7 +192,7 @@ impl Digest for Pool {
     fn observe(&self, thread: &Thread, observed: &Self) -> Self {
         let settled = self.settled.union(&observed.settled);
         Self {
-            settled: if observed.alive.is_empty() {
+            settled: if observed.alive_sites().next().is_none() {
                 settled.with(thread.id)
             } else {
                 settled
@@ -200,7 +206,12 @@ impl Digest for Pool {
     }
 
     fn join(&self, other: &Self, unifier: &mut Unifier) -> Self {
-        let sites: Set<Site> = self.alive_sites().chain(other.alive_sites()).collect();
+        let sites: Set<Site> = self
+            .alive
+            .iter()
+            .chain(other.alive.iter())
+            .map(|entry| entry.0)
+            .collect();
         let merge = |&site: &Site| {
             (
                 site,

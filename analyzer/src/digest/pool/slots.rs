@@ -173,6 +173,15 @@ impl Slots {
         excess.divided(step).and(self.first.minus(&excess))
     }
 
+    /// Whether its only create has failed. It holds no thread, but tells where the row starts.
+    pub fn is_vacant(&self) -> bool {
+        self.step.is_none()
+            && self
+                .last
+                .distance_from(&self.first)
+                .is_some_and(|by| by < 0)
+    }
+
     pub const fn cursor(&self) -> Term {
         self.cursor
     }
@@ -277,6 +286,9 @@ impl Slots {
 
     /// After the facts have grown; `None` if they show that no slot is left.
     pub fn updated(&self, ego: &Ego) -> Option<Self> {
+        if self.is_vacant() {
+            return Some(self.clone());
+        }
         let next = Self {
             limit: self.limit.or_else(|| {
                 [self.last, self.cursor]
@@ -340,14 +352,7 @@ impl Slots {
     /// `last`, once the step is known to be `step`.
     fn last_for(&self, step: Option<i64>) -> Option<Term> {
         match (self.step, step) {
-            (None, Some(step))
-                if self
-                    .last
-                    .distance_from(&self.first)
-                    .is_some_and(|by| by < 0) =>
-            {
-                self.first.shifted(-step)
-            }
+            (None, Some(step)) if self.is_vacant() => self.first.shifted(-step),
             (None, Some(_)) => Some(self.first),
             _ => Some(self.last),
         }
