@@ -17,11 +17,9 @@ const RECENT: usize = 3;
 impl Facts {
     pub fn add(&mut self, fact: Term) {
         let is_constant = |fact: &Term| fact.as_constant().is_some();
-        let says_more = |known: &Term| fact.distance_from(known).is_some_and(|slack| slack >= 0);
-        if !is_constant(&fact) && self.0.iter().any(says_more) {
-            return;
-        }
         let facts = Rc::make_mut(&mut self.0);
+        // A merge generalises the latest facts, so one that is learnt again moves to the end.
+        facts.retain(|known| *known != fact);
         facts.push(fact);
         if facts.iter().filter(|fact| is_constant(fact)).count() > MOST_CONSTANT_FACTS {
             facts.remove(facts.iter().position(is_constant).unwrap_or(0));
