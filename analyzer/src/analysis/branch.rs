@@ -67,7 +67,12 @@ impl Comparison {
             CompareOp::Le => [Some(difference), None],
             CompareOp::Gt => [difference.times(-1).and_then(|term| term.shifted(-1)), None],
             CompareOp::Ge => [difference.times(-1), None],
-            CompareOp::Eq if self.right.as_constant().is_none_or(|constant| constant == 0) => {
+            CompareOp::Eq
+                if self
+                    .right
+                    .as_constant()
+                    .is_none_or(|constant| constant == 0) =>
+            {
                 [Some(difference), difference.times(-1)]
             }
             CompareOp::Eq | CompareOp::Ne => [None, None],

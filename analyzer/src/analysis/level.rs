@@ -8,6 +8,8 @@ pub struct Level {
     pub contexts: usize,
     /// How many of them may differ in no more than where their arguments point.
     pub argument_contexts: usize,
+    /// Further contexts for calls through a pointer to many functions.
+    pub vague_contexts: usize,
     /// Paths that are kept apart by their values, by a digest's wish, and by its need.
     pub paths: [usize; 3],
     /// Whether an allocation is named by the calls that lead to it.
@@ -25,6 +27,7 @@ pub const LEVELS: [Level; 3] = [
     Level {
         heaviest_descent: u64::MAX,
         contexts: 16,
+        vague_contexts: 16,
         argument_contexts: 4,
         paths: [4, 8, 16],
         heap_contexts: true,
@@ -35,6 +38,7 @@ pub const LEVELS: [Level; 3] = [
     Level {
         heaviest_descent: 150,
         contexts: 12,
+        vague_contexts: 3,
         argument_contexts: 4,
         paths: [2, 3, 6],
         heap_contexts: true,
@@ -45,6 +49,7 @@ pub const LEVELS: [Level; 3] = [
     Level {
         heaviest_descent: 20,
         contexts: 3,
+        vague_contexts: 1,
         argument_contexts: 1,
         paths: [1, 1, 3],
         heap_contexts: false,

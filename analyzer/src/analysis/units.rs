@@ -14,8 +14,8 @@ use crate::solver::system::Unknown;
 #[derive(Default)]
 pub struct Units {
     all: Vec<Unit>,
-    /// The calling contexts of each summarised function.
-    summaries: FxHashMap<(ThreadId, FunctionId), Vec<Unknown>>,
+    /// The calling contexts of each summarised function, with those of vague calls apart.
+    summaries: FxHashMap<(ThreadId, FunctionId, bool), Vec<Unknown>>,
     lives: FxHashMap<ThreadId, Life>,
 }
 
@@ -166,12 +166,24 @@ impl Analyzer<'_> {
         unit
     }
 
-    /// The calling context of `function` that covers `entry`.
-    pub fn summary(&mut self, thread: &Thread, function: FunctionId, entry: Entry) -> Unknown {
+    /// The calling context of `function` that covers `entry`. A `vague` call has many possible
+    /// callees, most of which it never reaches.
+    pub fn summary(
+        &mut self,
+        thread: &Thread,
+        function: FunctionId,
+        vague: bool,
+        entry: Entry,
+    ) -> Unknown {
+        let most = if vague {
+            self.level.vague_contexts
+        } else {
+            self.level.contexts
+        };
         let contexts = self
             .units
             .summaries
-            .entry((thread.id, function))
+            .entry((thread.id, function, vague))
             .or_default();
         let known = |unit: &Unknown| &self.units.all[*unit].entry;
         let alike = contexts
@@ -181,7 +193,7 @@ impl Analyzer<'_> {
             .clone()
             .find(|unit| !known(unit).points_elsewhere(&entry));
         let similar = alike.clone().nth(self.level.argument_contexts - 1);
-        let is_full = contexts.len() >= self.level.contexts;
+        let is_full = contexts.len() >= most;
         if let Some(&unit) = same.or(similar).or(alike
             .clone()
             .next_back()

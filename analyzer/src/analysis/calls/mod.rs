@@ -220,7 +220,7 @@ impl Run<'_, '_> {
             let context = self.analyzer.context(Some(caller), function, false);
             self.run_body(function, context, values, state)
         } else {
-            self.call_summarised(function, values, &state)
+            self.call_summarised(function, !may_descend, values, &state)
         }
     }
 
@@ -254,6 +254,7 @@ impl Run<'_, '_> {
     fn call_summarised(
         &mut self,
         function: FunctionId,
+        vague: bool,
         values: Vec<Value>,
         state: &State,
     ) -> Returns {
@@ -266,7 +267,7 @@ impl Run<'_, '_> {
             digests: Rc::new(state.digests.portable()),
             view: View::default(),
         };
-        let unit = self.analyzer.summary(&self.thread, function, entry);
+        let unit = self.analyzer.summary(&self.thread, function, vague, entry);
         self.report(Finding::Unit(unit));
         system::demand(self.analyzer, unit);
         self.analyzer.agenda.read(Key::Returns(unit));
