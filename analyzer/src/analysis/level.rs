@@ -55,7 +55,7 @@ pub const LEVELS: [Level; 3] = [
         heap_contexts: false,
         most_targets: 16,
         numbers: true,
-        budget: 100_000_000,
+        budget: 200_000_000,
     },
 ];
 

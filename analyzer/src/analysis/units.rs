@@ -23,6 +23,8 @@ pub struct Unit {
     pub thread: Thread,
     pub function: FunctionId,
     pub starts_thread: bool,
+    /// Whether it is reached by way of a vague call.
+    pub vague: bool,
     pub entry: Entry,
     /// One for each set of digests that must stay apart.
     pub returns: Vec<Exit>,
@@ -62,6 +64,8 @@ const CHANGES_PER_ROUND: u32 = 4;
 
 /// A new summary will be evaluated many times. Counting that ahead ends a hopeless level sooner.
 const STEPS_PER_UNIT: u64 = 500;
+/// One instruction can make hundreds of these, and each copies and merges a state.
+const STEPS_PER_VAGUE_CALL: u64 = 20;
 
 fn join_digests(mine: &Rc<Product>, theirs: &Product, round: u32) -> Rc<Product> {
     if **mine == *theirs {
@@ -175,6 +179,7 @@ impl Analyzer<'_> {
         vague: bool,
         entry: Entry,
     ) -> Unknown {
+        self.steps += if vague { STEPS_PER_VAGUE_CALL } else { 0 };
         let most = if vague {
             self.level.vague_contexts
         } else {
@@ -204,7 +209,9 @@ impl Analyzer<'_> {
             return unit;
         }
         contexts.push(self.units.all.len());
-        self.add_unit(thread, function, false, entry)
+        let unit = self.add_unit(thread, function, false, entry);
+        self.units.all[unit].vague = vague;
+        unit
     }
 
     fn add_unit(
@@ -219,6 +226,7 @@ impl Analyzer<'_> {
             thread,
             function,
             starts_thread,
+            vague: false,
             entry,
             returns,
             effects,

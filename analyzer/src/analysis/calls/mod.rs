@@ -220,7 +220,8 @@ impl Run<'_, '_> {
             let context = self.analyzer.context(Some(caller), function, false);
             self.run_body(function, context, values, state)
         } else {
-            self.call_summarised(function, !may_descend, values, &state)
+            let vague = !may_descend || self.analyzer.units.get(self.unit).vague;
+            self.call_summarised(function, vague, values, &state)
         }
     }
 
