@@ -4,6 +4,10 @@
 //! [`Summary`] as it stands, and the explorer runs only what it can run exactly.
 
 mod builtin;
+#[allow(dead_code, reason = "the engines are moving here")]
+pub mod format;
+#[allow(dead_code, reason = "the engines are moving here")]
+pub mod glibc;
 mod libc;
 mod summary;
 
