@@ -5,12 +5,14 @@
 mod access;
 mod calls;
 mod cpu;
+mod edges;
 mod eval;
 mod instr;
 mod life;
 mod memory;
 mod natives;
 mod operators;
+mod outside;
 mod state;
 mod sync;
 mod value;
@@ -22,7 +24,9 @@ use crate::ir::{BlockId, FunctionId, Global, GlobalId, InitValue, InstrKind, Poi
 use crate::library::{self, Model};
 
 pub(super) use cpu::{Pace, Race, Run, Stop};
+pub(super) use edges::Channel;
 pub(super) use memory::{Memory, Object, Origin, Page};
+pub(super) use outside::{Digest, Outside};
 pub(super) use state::{
     Frame, Life, Outline, Process, Progress, Stack, State, Status, Thread, Touch,
 };
@@ -136,6 +140,7 @@ fn initial_state(program: &Program, hidden_states: &[&'static str]) -> State {
         poised: Default::default(),
         sleepers: Vec::new(),
         process: Rc::new(process),
+        outside: Rc::default(),
     }
 }
 

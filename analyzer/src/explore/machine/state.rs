@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Memory, ObjectId, Pointer, Symbol, ThreadId, Value, Wait};
+use super::{Memory, ObjectId, Outside, Pointer, Symbol, ThreadId, Value, Wait};
 use crate::ir::{FunctionId, GlobalId, Point, Scalar};
 
 #[derive(Clone, Debug)]
@@ -20,6 +20,7 @@ pub struct State {
     /// The threads that wait on a condition variable, longest first.
     pub sleepers: Vec<(Pointer, ThreadId)>,
     pub process: Rc<Process>,
+    pub outside: Rc<Outside>,
 }
 
 /// What the C runtime keeps for all threads.
@@ -32,6 +33,8 @@ pub struct Process {
     pub keys: Vec<Option<FunctionId>>,
     pub allocation_failed: bool,
     pub creation_failed: bool,
+    /// Once there is one, a call that waits may be interrupted.
+    pub has_signal_handler: bool,
 }
 
 #[derive(Clone, Debug)]

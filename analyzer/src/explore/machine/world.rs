@@ -1,6 +1,6 @@
 //! What lies outside the program: whoever runs it supplies the inputs and settles the choices.
 
-use super::{Frame, ObjectId, Origin, Pointer, ThreadId, Touch, Value, Wait};
+use super::{Channel, Frame, ObjectId, Origin, Pointer, ThreadId, Touch, Value, Wait};
 use crate::explore::symbolic::{Term, Terms};
 use crate::ir::{FunctionId, Point, Scalar};
 
@@ -38,6 +38,8 @@ pub enum Event {
     Section,
     Finish,
     Join(ThreadId),
+    Release(Channel),
+    Acquire(Channel),
     Initialize(Place),
     Lock(Place),
     Unlock(Place),

@@ -193,6 +193,7 @@ impl Story<'_> {
             Event::Initialize(place) => about("initializes", place),
             Event::Failure(words) => Action::Other(words.to_owned()),
             Event::Section => Action::Other("begins an atomic section".to_owned()),
+            Event::Release(_) | Event::Acquire(_) => Action::Other("synchronises".to_owned()),
             Event::Finish => Action::Other("ends".to_owned()),
         };
         (self.span(site.point), action)
@@ -254,6 +255,7 @@ fn highlights(turn: &[Record]) -> Vec<&Record> {
         let is_told = match record.what {
             Happening::Event(Event::Access(_)) => Some(index) == last_access,
             Happening::Event(Event::Initialize(_) | Event::Section | Event::Finish) => false,
+            Happening::Event(Event::Release(_) | Event::Acquire(_)) => false,
             Happening::Event(Event::Unlock(place)) => !remove_last(
                 &mut told,
                 |earlier| matches!(earlier.what, Happening::Event(Event::Lock(locked)) if locked == place),

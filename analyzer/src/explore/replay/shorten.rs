@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Happening, Trace, follow};
-use crate::explore::machine::{Event, Machine, Pointer, ThreadId};
+use crate::explore::machine::{Channel, Event, Machine, Pointer, ThreadId};
 use crate::explore::script::Script;
 
 /// The instructions that may be replayed to find out which threads can be left out.
@@ -16,6 +16,7 @@ const TRIAL_BUDGET: u64 = 100_000;
 enum Resource {
     Memory(Pointer),
     Thread(ThreadId),
+    Channel(Channel),
     /// The numbering of the threads.
     Creation,
 }
@@ -168,6 +169,7 @@ fn resource(thread: ThreadId, event: &Event) -> Option<(Resource, bool)> {
         | Event::Lock(place)
         | Event::Unlock(place)
         | Event::Sync(_, place) => (Resource::Memory(place.at), true),
+        Event::Release(channel) | Event::Acquire(channel) => (Resource::Channel(channel), true),
         Event::Section | Event::Failure(_) => return None,
     })
 }

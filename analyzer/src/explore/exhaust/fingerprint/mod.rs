@@ -12,7 +12,7 @@ use std::hash::Hash;
 use super::branches::Inputs;
 use super::hash::WideHasher;
 use super::liveness::Liveness;
-use crate::explore::machine::{ObjectId, State, Symbol, ThreadId, Value};
+use crate::explore::machine::{Digest, ObjectId, State, Symbol, ThreadId, Value};
 use crate::explore::symbolic::{Node, Term, Terms, Var};
 use crate::ir::Program;
 
@@ -135,6 +135,21 @@ fn number<T: PartialEq>(met: &mut Vec<T>, item: T) -> u64 {
     }) as u64
 }
 
+impl Digest for Walk<'_, '_> {
+    fn word(&mut self, word: u64) {
+        self.hasher.word(word);
+    }
+
+    fn bytes(&mut self, bytes: &[u8]) {
+        self.kept.work += bytes.len() as u64 / 64;
+        bytes.hash(&mut self.hasher);
+    }
+
+    fn value(&mut self, value: Value) {
+        Walk::value(self, value);
+    }
+}
+
 impl Walk<'_, '_> {
     fn word(&mut self, word: impl Into<u64>) {
         self.hasher.word(word.into());
@@ -155,6 +170,8 @@ impl Walk<'_, '_> {
         let process = &state.process;
         (&process.exit_handlers, &process.keys).hash(&mut self.hasher);
         self.word(u8::from(process.allocation_failed) << 1 | u8::from(process.creation_failed));
+        self.word(process.has_signal_handler);
+        state.outside.describe(self);
         self.optional(
             process
                 .exiting

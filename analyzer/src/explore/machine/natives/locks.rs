@@ -3,7 +3,7 @@
 use super::{Args, Function};
 use crate::explore::machine::cpu::{Cpu, Flow, undefined, unmodelled};
 use crate::explore::machine::sync::{Lock, MutexKind};
-use crate::explore::machine::{Byte, Event, Place, Pointer, SyncObject, Value, Wait};
+use crate::explore::machine::{Byte, Channel, Event, Place, Pointer, SyncObject, Value, Wait};
 use crate::ir::{DataModel, Scalar};
 use crate::library::{Attempt, LockMode, ThreadApi};
 
@@ -141,11 +141,11 @@ impl Cpu<'_> {
             self.observe(Event::Sync("fails to lock", place));
             return Ok(error);
         }
-        self.acquire(place, lock, mode);
+        self.hold(place, lock, mode);
         Ok(Value::ZERO)
     }
 
-    pub(super) fn acquire(&mut self, place: Place, mut lock: Lock, mode: LockMode) {
+    pub(super) fn hold(&mut self, place: Place, mut lock: Lock, mode: LockMode) {
         let rank = lock.holders.partition_point(|&holder| holder < self.id);
         lock.holders.insert(rank, self.id);
         lock.exclusive = mode == LockMode::Exclusive;
@@ -153,16 +153,17 @@ impl Cpu<'_> {
         self.state
             .memory
             .set_sync(place.at, Some(SyncObject::Lock(lock)));
+        self.acquire(Channel::Object(place.at));
         self.observe(Event::Lock(place));
     }
 
     pub(super) fn unlock(&mut self, args: &Args) -> Flow<Value> {
         let place = self.place(args.get(0))?;
-        Ok(self.release(place, args)?.unwrap_or(Value::ZERO))
+        Ok(self.let_go(place, args)?.unwrap_or(Value::ZERO))
     }
 
     /// Gives the error of a mutex that checks its owner, if this thread is not that.
-    pub(super) fn release(&mut self, place: Place, args: &Args) -> Flow<Option<Value>> {
+    pub(super) fn let_go(&mut self, place: Place, args: &Args) -> Flow<Option<Value>> {
         let mut lock = self.lock_state(place.at)?;
         let Some(rank) = lock.holders.iter().position(|&holder| holder == self.id) else {
             return match self.kind(place.at, &lock, args)? {
@@ -176,6 +177,7 @@ impl Cpu<'_> {
         let is_as_new = lock.kind.is_none() && lock.holders.is_empty();
         let sync = (!is_as_new).then_some(SyncObject::Lock(lock));
         self.state.memory.set_sync(place.at, sync);
+        self.release(Channel::Object(place.at));
         self.observe(Event::Unlock(place));
         Ok(None)
     }

@@ -23,7 +23,7 @@ impl Cpu<'_> {
             }
             self.touch_deadline(args)?;
             return self
-                .release(mutex, args)?
+                .let_go(mutex, args)?
                 .map_or_else(|| self.fall_asleep(condition, attempt), Ok);
         }
         self.gate(Wait::Lock(mutex.at, LockMode::Exclusive))?;
@@ -33,7 +33,7 @@ impl Cpu<'_> {
             (_, false) => (0, "wakes from"),
         };
         self.observe(Event::Sync(words, condition));
-        self.acquire(mutex, lock, LockMode::Exclusive);
+        self.hold(mutex, lock, LockMode::Exclusive);
         Ok(Value::Int(result.into()))
     }
 
