@@ -73,6 +73,11 @@ impl Run<'_, '_> {
                     .iter()
                     .for_each(|reg| self.assign(&mut state, *reg, result.clone()));
             }
+            InstrKind::Fence(_) => {}
+            InstrKind::Choose(reg) => {
+                let either = Value::constant(0).join(&Value::constant(1));
+                self.assign(&mut state, *reg, either);
+            }
             InstrKind::Unsupported(reason) => self.gap(reason.clone()),
         }
         out.push(state);

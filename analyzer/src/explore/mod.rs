@@ -71,7 +71,21 @@ pub struct AdjacentPairs {
 
 /// Looks for a race, and for a proof that there is none.
 pub fn search(program: &Program, settings: &Settings) -> Outcome {
-    search::search(&Machine::new(program, settings.sv_comp), settings)
+    if let Some(reason) = doubt(program) {
+        return Outcome::GaveUp { reason };
+    }
+    let settings = Settings {
+        prove: settings.prove && program.caveats.is_empty(),
+        ..settings.clone()
+    };
+    search::search(&Machine::new(program, settings.sv_comp), &settings)
+}
+
+/// Why an execution of the IR need not be one of the real program.
+fn doubt(program: &Program) -> Option<String> {
+    let mut caveats = program.caveats.iter();
+    let caveat = caveats.find(|caveat| caveat.doubts_executions)?;
+    Some(format!("the explorer does not model {}", caveat.reason))
 }
 
 /// Runs `schedule` again, and describes the race at its end.
@@ -80,6 +94,9 @@ pub fn replay(
     schedule: &Schedule,
     sv_comp: bool,
 ) -> Result<Execution, ReplayError> {
+    if let Some(reason) = doubt(program) {
+        return Err(ReplayError::Mismatch(reason));
+    }
     replay::replay(&Machine::new(program, sv_comp), schedule)
 }
 

@@ -133,6 +133,7 @@ pub enum NodeKind {
     Statements(StatementsId, Option<NodeId>),
     /// An atomic operation on what a pointer points to.
     Atomic(NodeId, Order, AtomicOp),
+    Fence(Order),
     Alloca(NodeId),
     /// The address of the function's first variadic argument.
     VariadicArguments,
@@ -177,6 +178,8 @@ pub struct Entity {
     pub inline: bool,
     /// Known only from a call.
     pub implicit: bool,
+    /// One of its declarations stands in a system header.
+    pub in_system_header: bool,
     pub no_return: bool,
     pub thread_local: bool,
 }
@@ -193,6 +196,7 @@ impl Entity {
             weak: false,
             inline: false,
             implicit: false,
+            in_system_header: false,
             no_return: false,
             thread_local: false,
         }

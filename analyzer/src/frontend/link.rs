@@ -41,6 +41,25 @@ pub enum Target {
 pub struct Linker<'a> {
     ast: &'a Ast,
     definitions: FxHashMap<Symbol, EntityId>,
+    /// For each external name, by its symbol, the declaration that is trusted most.
+    declarations: Vec<Option<EntityId>>,
+}
+
+fn declarations(ast: &Ast) -> Vec<Option<EntityId>> {
+    let trust = |entity: &Entity| {
+        let signature = ast.types.signature(entity.ty);
+        let is_prototype = !entity.implicit && signature.is_some_and(|s| s.prototyped);
+        (entity.in_system_header, is_prototype)
+    };
+    let mut best: Vec<Option<EntityId>> = Vec::new();
+    for (index, entity) in ast.entities.iter().enumerate() {
+        let name = entity.name.index();
+        best.resize(best.len().max(name + 1), None);
+        if entity.external && best[name].is_none_or(|known| trust(entity) > trust(&ast[known])) {
+            best[name] = Some(EntityId::new(index));
+        }
+    }
+    best
 }
 
 impl<'a> Linker<'a> {
@@ -71,7 +90,24 @@ impl<'a> Linker<'a> {
                 known.insert(EntityId::new(index));
             }
         }
-        Ok(Self { ast, definitions })
+        Ok(Self {
+            ast,
+            definitions,
+            declarations: declarations(ast),
+        })
+    }
+
+    /// Of the declarations of an external name, a system header's, or else the first prototype.
+    pub fn declaration(&self, name: Symbol) -> Option<&'a Entity> {
+        Some(&self.ast[(*self.declarations.get(name.index())?)?])
+    }
+
+    /// The definitions that the program exports, in the order of the text.
+    pub fn exported(&self) -> Vec<EntityId> {
+        let mut exported: Vec<_> = self.definitions.values().copied().collect();
+        exported.retain(|&id| strength(&self.ast[id]) > Strength::Inline);
+        exported.sort_unstable();
+        exported
     }
 
     pub fn definition(&self, name: Symbol) -> Option<EntityId> {

@@ -2,7 +2,7 @@
 
 use super::{BlockId, Expr, FunctionId, Reg, Scalar, SlotId, Span};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Body {
     /// The registers that receive the arguments. A call through a cast may pass more, fewer or
     /// other types.
@@ -18,15 +18,18 @@ pub struct Body {
 }
 
 /// A local object in memory.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Slot {
     /// The name in the source, or a description such as `temporary`.
     pub name: String,
     pub span: Span,
     pub size: u64,
+    /// Its address is a multiple of this.
+    #[allow(dead_code, reason = "for the engines")]
+    pub align: u32,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Block {
     pub instrs: Vec<Instr>,
     pub terminator: Terminator,
@@ -40,14 +43,14 @@ pub struct Point {
     pub index: u32,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Instr {
     pub kind: InstrKind,
     /// For an access, the lvalue (`queue->head`); for a call, the whole call.
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum InstrKind {
     Assign(Reg, Expr),
     Load(Reg, Access),
@@ -70,6 +73,14 @@ pub enum InstrKind {
         weak: bool,
         failure: Order,
     },
+    /// `atomic_thread_fence`, with an order other than `Relaxed`.
+    #[allow(dead_code, reason = "for the explorer")]
+    Fence(Order),
+    /// Sets the `int` to 0 or 1, where C leaves a choice to the compiler: which operand is
+    /// evaluated first, or whether a call uses an inline body. C allows either each time, so a
+    /// proof must cover both and a race may rest on either.
+    #[allow(dead_code, reason = "for the order of evaluation")]
+    Choose(Reg),
     /// Assignment of an aggregate. The instruction's span is the target's.
     Copy {
         target: Expr,
@@ -98,7 +109,7 @@ pub enum InstrKind {
     Unsupported(String),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Call {
     pub result: Option<Reg>,
     /// [`Expr::Function`] for a direct call.
@@ -135,10 +146,13 @@ pub struct BitField {
     pub width: u32,
 }
 
-/// A C11 memory order. `consume`, and an order that is not a constant, count as `Relaxed`.
+/// A C11 memory order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Order {
     Relaxed,
+    /// `consume`, or an order that is not a constant. Compilers make these stronger than C
+    /// promises, so a proof must hold if it is `Relaxed`, and a race if it is `SeqCst`.
+    Unclear,
     Acquire,
     Release,
     AcqRel,
@@ -166,7 +180,7 @@ pub enum RmwOp {
     Nand,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Terminator {
     Goto(BlockId),
     /// Goes to `then` if the integer or pointer `condition` is not zero.
@@ -241,7 +255,7 @@ impl InstrKind {
             Self::Copy { target, source, .. } => [target, source].into_iter().for_each(visit),
             Self::Call(call) => [&call.callee].into_iter().chain(&call.args).for_each(visit),
             Self::Assembly { operands, .. } => operands.iter().for_each(visit),
-            Self::Unsupported(_) => {}
+            Self::Fence(_) | Self::Choose(_) | Self::Unsupported(_) => {}
         }
     }
 
@@ -250,6 +264,7 @@ impl InstrKind {
         let (many, few): (&[Reg], _) = match self {
             Self::Assign(reg, _)
             | Self::Load(reg, _)
+            | Self::Choose(reg)
             | Self::Rmw { old: reg, .. }
             | Self::Alloca { address: reg, .. } => (&[], [Some(*reg), None]),
             Self::CompareExchange { old, success, .. } => (&[], [Some(*old), Some(*success)]),

@@ -11,7 +11,9 @@
 
 mod code;
 mod expr;
+mod references;
 mod scalar;
+mod signature;
 mod source;
 
 pub use code::{
@@ -19,6 +21,7 @@ pub use code::{
 };
 pub use expr::{BinaryOp, CompareOp, Expr, UnaryOp};
 pub use scalar::{DataModel, Scalar};
+pub use signature::{Pointee, Signature, ValueType};
 pub use source::{Location, Sources, Span};
 
 /// The room that each variadic argument takes, whatever its type.
@@ -66,8 +69,10 @@ id_type!(
     SlotId
 );
 
-/// The functions and static objects that are reachable from `main`.
-#[derive(Debug)]
+/// The functions and static objects that are reachable from `main`, or that code outside the
+/// program can reach by name: those that [replace a library's](Function::replaces_library), and
+/// all with external linkage if the program looks up names with `dlsym`.
+#[derive(Clone, Debug)]
 pub struct Program {
     pub data_model: DataModel,
     pub functions: Vec<Function>,
@@ -77,7 +82,20 @@ pub struct Program {
     pub constructors: Vec<FunctionId>,
     /// Run by the thread that calls `exit` or returns from `main`, in this order.
     pub destructors: Vec<FunctionId>,
+    /// Each of these rules out a proof.
+    pub caveats: Vec<Caveat>,
     pub sources: Sources,
+}
+
+/// A fact about the build that the IR does not reflect, such as a C++ file or an unknown flag.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Caveat {
+    /// A phrase such as `the flag -fsplit-stack`.
+    pub reason: String,
+    pub span: Option<Span>,
+    /// The real program may lack executions that the IR has, so no race is confirmed either.
+    /// Otherwise it only may have more.
+    pub doubts_executions: bool,
 }
 
 impl Program {
@@ -110,7 +128,7 @@ impl Program {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Function {
     /// The name in the source; `__builtin_memcpy` and the like have lost their prefix.
     pub name: String,
@@ -119,6 +137,19 @@ pub struct Function {
     pub body: Option<Body>,
     /// Declared `_Noreturn` or with the `noreturn` attribute.
     pub no_return: bool,
+    /// That of the definition, or else of a system header, or else of the first prototype.
+    #[allow(dead_code, reason = "for the library table")]
+    pub signature: Signature,
+    /// It has external linkage.
+    #[allow(dead_code, reason = "for the library table")]
+    pub external: bool,
+    /// Some file declares its name in a system header, or calls it as `__builtin_name`.
+    #[allow(dead_code, reason = "for the library table")]
+    pub in_system_header: bool,
+    /// The program defines it in place of a library's function of that name, such as `malloc`, so
+    /// libraries call it too.
+    #[allow(dead_code, reason = "for the library table")]
+    pub replaces_library: bool,
 }
 
 impl Function {
@@ -129,14 +160,24 @@ impl Function {
 }
 
 /// An object of static or thread storage duration.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Global {
     /// The name in the source, or a description such as `string literal`.
     pub name: String,
     pub span: Span,
     /// `None` if the type is incomplete.
     pub size: Option<u64>,
+    /// Its address is a multiple of this.
+    #[allow(dead_code, reason = "for the engines")]
+    pub align: u32,
     pub thread_local: bool,
+    /// It has external linkage.
+    #[allow(dead_code, reason = "for the library table")]
+    pub external: bool,
+    /// Some file declares its name in a system header. If the program defines it all the same, as
+    /// it may `opterr`, the library uses that definition.
+    #[allow(dead_code, reason = "for the library table")]
+    pub in_system_header: bool,
     /// A string literal or an object defined `const`: writing it is undefined.
     pub read_only: bool,
     /// The parts that do not start as zero, sorted by offset and disjoint. `None` for an object
@@ -145,13 +186,13 @@ pub struct Global {
 }
 
 /// A part of a global's initial content.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Init {
     pub offset: u64,
     pub value: InitValue,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum InitValue {
     Int(i128, Scalar),
     Float(f64, Scalar),

@@ -36,7 +36,7 @@ impl std::fmt::Display for Location {
 }
 
 /// The preprocessed text of all translation units.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Sources {
     text: String,
     inputs: Vec<Input>,
@@ -46,7 +46,7 @@ pub struct Sources {
     line_starts: OnceLock<Vec<u32>>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Input {
     path: PathBuf,
     start: u32,

@@ -82,11 +82,11 @@ fn findings(program: &Program, accesses: &Accesses, options: &Options, explain: 
     assumptions.dedup();
     Findings {
         alarms: alarms::find(&pairing, &names),
-        gaps: accesses
-            .gaps
-            .iter()
+        gaps: (program.caveats.iter())
+            .map(|caveat| (caveat.span, &caveat.reason))
+            .chain(accesses.gaps.iter().map(|(span, why)| (Some(*span), why)))
             .map(|(span, reason)| Gap {
-                span: Some(*span),
+                span,
                 reason: reason.clone(),
             })
             .collect(),

@@ -67,6 +67,8 @@ impl Cpu<'_> {
                 self.fill(target, Byte::ZERO, *size)?;
             }
             InstrKind::Alloca { address, size } => self.alloca(*address, size, instr)?,
+            InstrKind::Fence(_) => {}
+            InstrKind::Choose(reg) => *self.register(*reg)? = self.fails()?.into(),
             InstrKind::Assembly { .. } => return unmodelled("inline assembly"),
             InstrKind::Unsupported(_) => return unmodelled("C that is not modelled"),
         }

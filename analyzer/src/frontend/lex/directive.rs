@@ -1,10 +1,14 @@
 //! The directives that outlive preprocessing: line markers and pragmas.
 
+const SYSTEM_FOLDERS: [&str; 2] = ["/usr/include/", "/usr/lib/gcc/"];
+
 /// What the directives so far have said.
 #[derive(Default)]
 pub struct Directives<'a> {
     /// Where each line marker starts.
     pub markers: Vec<u32>,
+    /// Where the unit's text enters and leaves system headers, in turn.
+    system_borders: Vec<u32>,
     /// The largest alignment of a member, under `#pragma pack`.
     pub pack: Option<u32>,
     pushed_packs: Vec<(Option<&'a str>, Option<u32>)>,
@@ -26,13 +30,33 @@ impl<'a> Directives<'a> {
     pub(super) fn read(&mut self, start: u32, line: &'a str) -> bool {
         let is_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
         match first_word(line) {
-            ("line", rest) if is_number(rest) => self.markers.push(start),
-            (word, _) if is_number(word) => self.markers.push(start),
+            ("line", rest) if is_number(rest) => {
+                // This form has no flags, so the folder must tell.
+                let file = rest.split_once('"').map(|(_, file)| file);
+                let is_system = |file: &str| SYSTEM_FOLDERS.iter().any(|f| file.starts_with(f));
+                self.mark(start, file.map(is_system));
+            }
+            (word, rest) if is_number(word) => {
+                let flags = rest.rsplit_once('"').map(|(_, flags)| flags);
+                self.mark(start, flags.map(|flags| flags.contains('3')));
+            }
             ("pragma", rest) => self.pragma(rest),
             ("ident" | "sccs", _) | ("", "") => {}
             _ => return false,
         }
         true
+    }
+
+    /// A line marker. If it names a file, it says whether that `is_system` header.
+    fn mark(&mut self, start: u32, is_system: Option<bool>) {
+        self.markers.push(start);
+        if is_system.is_some_and(|is_system| is_system != self.in_system_header(start)) {
+            self.system_borders.push(start);
+        }
+    }
+
+    pub fn in_system_header(&self, offset: u32) -> bool {
+        self.system_borders.partition_point(|&at| at <= offset) % 2 == 1
     }
 
     fn pragma(&mut self, text: &'a str) {

@@ -94,7 +94,13 @@ impl<'a> Builder<'a> {
     pub fn slot(&mut self, name: Symbol, span: Span, ty: Type) -> SlotId {
         let name = self.context.names.spelling(name).to_owned();
         let size = self.size(ty);
-        self.slots.push(Slot { name, span, size });
+        let align = self.ast.types.preferred_align(ty);
+        self.slots.push(Slot {
+            name,
+            span,
+            size,
+            align,
+        });
         SlotId::new(self.slots.len() - 1)
     }
 

@@ -180,7 +180,7 @@ impl Assembler<'_> {
 
     fn refuse_initializer(&mut self, value: NodeId) {
         let span = self.context.ast[value].span;
-        self.unsupported
+        self.caveats
             .push(unsupported("this initializer of a static object", span));
     }
 

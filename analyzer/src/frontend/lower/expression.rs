@@ -91,7 +91,7 @@ impl Builder<'_> {
             }
             VariadicArguments => self.variadic.map_or(Expr::Indeterminate(scalar), Expr::Reg),
             Unsupported(what) => self.refuse(what, span, scalar),
-            Cast(_) | Statements(_, None) | Unreachable => {
+            Cast(_) | Statements(_, None) | Fence(_) | Unreachable => {
                 self.discard(id);
                 Expr::Indeterminate(scalar)
             }
@@ -126,6 +126,7 @@ impl Builder<'_> {
                 self.statements(&self.ast[statements]);
                 value.into_iter().for_each(|value| self.discard(value));
             }
+            Fence(order) => self.emit(InstrKind::Fence(order), node.span),
             Unreachable => self.terminate(Terminator::Unreachable),
             Entity(_) | Deref(_) | Member(..) | Local(_)
                 if self.ast.types.is_aggregate(node.ty)

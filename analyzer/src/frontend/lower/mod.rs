@@ -7,17 +7,22 @@ mod condition;
 mod data;
 mod expression;
 mod place;
-mod references;
+mod signature;
 mod simplify;
 mod statement;
 
 use rustc_hash::FxHashMap;
 
-use super::ast::{Ast, Definition, EntityId};
+use super::ast::{Ast, Definition, Entity, EntityId};
 use super::error::{Checked, Fault};
 use super::lex::Names;
 use super::link::{Linker, Target};
-use crate::ir::{Function, FunctionId, Global, GlobalId, Instr, InstrKind, Program, Sources, Span};
+use crate::ir::{Caveat, Expr, Function, FunctionId, Global, GlobalId, Program, Sources, Span};
+
+/// The functions that are called without being named, whether or not a header declares them: the
+/// C library calls the allocator, and compilers put the others in place of copies and `printf`s.
+const CALLED_UNNAMED: &str = "malloc calloc realloc free aligned_alloc memalign posix_memalign \
+                              memcpy memmove memset memcmp strlen puts putchar fputs fputc fwrite";
 
 /// What the lowering of every function reads.
 #[derive(Clone, Copy)]
@@ -52,8 +57,7 @@ struct Assembler<'a> {
     context: Context<'a>,
     functions: Reached,
     globals: Reached,
-    /// What is not modelled and takes effect before `main`.
-    unsupported: Vec<Instr>,
+    caveats: Vec<Caveat>,
 }
 
 /// The program, still without its sources.
@@ -71,7 +75,7 @@ pub fn program(ast: &Ast, names: &Names<'_>) -> Checked<Program> {
         context: Context { ast, names, linker },
         functions: Reached::default(),
         globals: Reached::default(),
-        unsupported: refusals
+        caveats: refusals
             .map(|&(span, what)| unsupported(what, span))
             .collect(),
     };
@@ -82,29 +86,41 @@ pub fn program(ast: &Ast, names: &Names<'_>) -> Checked<Program> {
         main: assembler.reach_function(main),
         constructors: assembler.in_order(&ast.constructors),
         destructors: assembler.in_order(&ast.destructors),
+        caveats: Vec::new(),
         sources: Sources::default(),
     };
     program.destructors.reverse();
     assembler.lower_all(&mut program)?;
-    let first = *program.constructors.first().unwrap_or(&program.main);
-    if let Some(body) = &mut program.functions[first.index()].body {
-        body.blocks[0].instrs.splice(..0, assembler.unsupported);
-    }
+    program.caveats = assembler.caveats;
     Ok(program)
 }
 
-fn unsupported(what: &str, span: Span) -> Instr {
-    let kind = InstrKind::Unsupported(what.to_owned());
-    Instr { kind, span }
+/// Something that is not modelled and takes effect before `main`.
+fn unsupported(what: &str, span: Span) -> Caveat {
+    Caveat {
+        reason: what.to_owned(),
+        span: Some(span),
+        doubts_executions: true,
+    }
 }
 
-impl Assembler<'_> {
+impl<'a> Assembler<'a> {
     fn reach_function(&mut self, entity: EntityId) -> FunctionId {
         FunctionId(self.functions.number(self.context.linker, entity))
     }
 
     fn reach_global(&mut self, entity: EntityId) -> GlobalId {
         GlobalId(self.globals.number(self.context.linker, entity))
+    }
+
+    /// Until a body is finished, the ids in it are those of entities, so that code which turns out
+    /// to be dead brings nothing into the program.
+    fn renumber(&mut self, reference: &mut Expr) {
+        match reference {
+            Expr::Global(id) => *id = self.reach_global(EntityId(id.0)),
+            Expr::Function(id) => *id = self.reach_function(EntityId(id.0)),
+            _ => {}
+        }
     }
 
     /// The defined ones among `functions`, each once, by priority.
@@ -128,9 +144,49 @@ impl Assembler<'_> {
                 program.functions.push(self.function(target, id));
             } else if let Some(&(target, id)) = self.globals.list.get(program.globals.len()) {
                 program.globals.push(self.global(target, id)?);
-            } else {
+            } else if !self.reach_exported(program) {
                 return Ok(());
             }
+        }
+    }
+
+    /// Adds the definitions that code outside the program can reach by their names. False if there
+    /// is no new one.
+    fn reach_exported(&mut self, program: &Program) -> bool {
+        let looks_up_names = (program.functions.iter())
+            .any(|function| matches!(&*function.name, "dlsym" | "dlvsym"));
+        let ast = self.context.ast;
+        for id in self.context.linker.exported() {
+            if looks_up_names || self.replaces_library(&ast[id]) {
+                match ast.types.signature(ast[id].ty) {
+                    Some(_) => _ = self.reach_function(id),
+                    None => _ = self.reach_global(id),
+                }
+            }
+        }
+        self.functions.list.len() > program.functions.len()
+            || self.globals.list.len() > program.globals.len()
+    }
+
+    fn replaces_library(&self, definition: &Entity) -> bool {
+        let name = self.context.names.spelling(definition.name);
+        definition.external
+            && !definition.inline
+            && (self.in_system_header(definition) || CALLED_UNNAMED.split(' ').any(|n| n == name))
+    }
+
+    fn in_system_header(&self, entity: &Entity) -> bool {
+        let elsewhere = self.context.linker.declaration(entity.name);
+        entity.in_system_header
+            || entity.external && elsewhere.is_some_and(|other| other.in_system_header)
+    }
+
+    /// What says most about `target`, which was reached as `id`.
+    fn declaration(&self, target: Target, id: EntityId) -> &'a Entity {
+        let reached = &self.context.ast[id];
+        match target {
+            Target::Defined(_) => reached,
+            Target::Outside(name) => self.context.linker.declaration(name).unwrap_or(reached),
         }
     }
 
@@ -148,16 +204,21 @@ impl Assembler<'_> {
         let body = match (target, ast[id].definition) {
             (Target::Defined(_), Definition::Function(body)) => {
                 let mut body = builder::Builder::new(self.context, &ast[body]).body(name == "main");
-                references::renumber(&mut body, self);
+                body.for_each_reference(&mut |reference| self.renumber(reference));
                 Some(body)
             }
             _ => None,
         };
+        let declaration = self.declaration(target, id);
         Function {
             name,
             span: ast[id].span,
-            body,
             no_return: ast[id].no_return,
+            signature: signature::signature(&ast.types, declaration),
+            external: declaration.external,
+            in_system_header: self.in_system_header(declaration),
+            replaces_library: body.is_some() && self.replaces_library(declaration),
+            body,
         }
     }
 
@@ -169,7 +230,10 @@ impl Assembler<'_> {
             name: self.name(target),
             span: entity.span,
             size,
+            align: self.context.ast.types.preferred_align(entity.ty),
             thread_local: entity.thread_local,
+            external: entity.external,
+            in_system_header: self.in_system_header(self.declaration(target, id)),
             read_only: is_string || entity.ty.is_immutable() && init.is_some(),
             init,
         })

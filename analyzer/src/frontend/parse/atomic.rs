@@ -90,7 +90,7 @@ impl Parser<'_> {
     ) -> Checked<Option<NodeId>> {
         let span = operation.span;
         Ok(Some(match (stem, arguments) {
-            ("synchronize", _) => self.nothing(span),
+            ("synchronize", _) => self.fence(Order::SeqCst, span),
             ("lock_test_and_set", &[pointer, value, ..]) => self.fetch(
                 (RmwOp::Exchange, true),
                 pointer,
@@ -137,8 +137,8 @@ impl Parser<'_> {
         let order = self.order(last, operation);
         let Some((&pointer, operands)) = operands.split_first() else {
             return Ok(match stem {
-                // No engine orders anything by a fence.
-                "thread_fence" | "signal_fence" => Some(self.nothing(span)),
+                "thread_fence" => Some(self.fence(order, span)),
+                "signal_fence" => Some(self.nothing(span)),
                 _ => None,
             });
         };
@@ -207,17 +207,25 @@ impl Parser<'_> {
         })
     }
 
+    pub(super) fn fence(&mut self, order: Order, span: Span) -> NodeId {
+        match order {
+            Order::Relaxed => self.nothing(span),
+            _ => self.node(NodeKind::Fence(order), Type::VOID, span),
+        }
+    }
+
     fn order(&mut self, node: NodeId, operation: &mut Operation) -> Order {
         // The high bits are hints for lock elision.
         match self.as_int(node).map(|order| order & 0xFFFF) {
-            Some(0 | 1) => Order::Relaxed,
+            Some(0) => Order::Relaxed,
+            Some(1) => Order::Unclear,
             Some(2) => Order::Acquire,
             Some(3) => Order::Release,
             Some(4) => Order::AcqRel,
             Some(_) => Order::SeqCst,
             None => {
                 operation.setup.push(node);
-                Order::Relaxed
+                Order::Unclear
             }
         }
     }

@@ -120,6 +120,7 @@ impl Parser<'_> {
                 self.add_entity(Entity {
                     label: Some(name),
                     external: true,
+                    in_system_header: true,
                     ..Entity::new(plain_name, span, ty)
                 })
             }

@@ -81,7 +81,9 @@ impl Parser<'_> {
         } else {
             self.redeclare(name, span, ty)?
         };
+        let in_system_header = self.lexer.directives.in_system_header(span.start);
         let entity = self.entity_mut(id);
+        entity.in_system_header |= in_system_header;
         entity.external &= !is_static;
         entity.thread_local |= specifiers.thread_local;
         self.apply_attributes(id, &declarator.attributes);

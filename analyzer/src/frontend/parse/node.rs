@@ -16,7 +16,7 @@ impl Parser<'_> {
         let mut depth = if is_block { self.deepest } else { 0 };
         let mut has_effects = is_block
             || matches!(kind, Assign(..) | Update { .. } | Call(..) | Alloca(_))
-            || matches!(kind, Atomic(..) | Unreachable);
+            || matches!(kind, Atomic(..) | Fence(_) | Unreachable);
         self.for_each_operand(kind, |operand| {
             depth = depth.max(self.ast[operand].depth);
             has_effects |= self.ast[operand].has_effects;
@@ -84,7 +84,7 @@ impl Parser<'_> {
                 .filter_map(|item| item.value)
                 .for_each(visit),
             Constant(_) | Local(_) | Entity(_) | Current | Statements(..) | VariadicArguments
-            | Unreachable | Unsupported(_) => {}
+            | Fence(_) | Unreachable | Unsupported(_) => {}
         }
     }
 

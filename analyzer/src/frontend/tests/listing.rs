@@ -112,6 +112,8 @@ impl Lister<'_> {
                 Alloca { size, .. } => format!("alloca {}", self.expr(size)),
                 Call(call) => format!("{}({})", self.expr(&call.callee), self.list(&call.args)),
                 Assembly { operands, .. } => format!("asm({})", self.list(operands)),
+                Fence(order) => format!("fence {order:?}"),
+                Choose(_) => "choose".to_owned(),
                 Unsupported(_) => "unsupported".to_owned(),
             }
     }

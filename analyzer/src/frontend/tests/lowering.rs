@@ -100,8 +100,9 @@ fn what_acts_unmodelled_before_main_is_not_dropped() {
         "double root = __builtin_sqrt(2); int main(void) { return root; }",
         "int main(void) {\n#pragma omp parallel\n{ } }",
     ] {
+        let program = load(start);
         assert!(
-            listing(&load(start), "main").starts_with("unsupported"),
+            !program.caveats.is_empty() || listing(&program, "main").starts_with("unsupported"),
             "{start}"
         );
     }

@@ -7,7 +7,7 @@ use super::listing::listing;
 use super::mutation::check_well_formed;
 use super::on_large_stack;
 use crate::frontend::{Unit, compile_commands, load};
-use crate::ir::{DataModel, Program};
+use crate::ir::{DataModel, Pointee, Program, Scalar, Signature, ValueType};
 
 /// Writes `files` to a new folder, and loads those that end in `.c`.
 fn project(files: &[(&str, impl AsRef<[u8]>)], flags: &[&str]) -> Result<Program, String> {
@@ -186,4 +186,84 @@ fn the_systems_headers_are_read() {
             "{flags:?}"
         );
     }
+}
+
+#[test]
+fn declarations_say_where_they_stand_and_what_they_take() {
+    let main = r#"
+        #include "library.h"
+        long own(const char *, void (*)(void), ...);
+        int read();
+        _Alignas(64) char buffer[8];
+        int main(void) { return own(buffer, 0) + shared(level) + read() + __builtin_abs(other()); }"#;
+    let files = [
+        ("main.c", main),
+        ("other.c", "#include <unistd.h>"),
+        (
+            "library.h",
+            "#pragma GCC system_header\nint shared(int); extern int level;",
+        ),
+    ];
+    let program = project(&files, &[]).unwrap();
+    let function = |name| program.functions.iter().find(|f| f.name == name).unwrap();
+    let in_system_header =
+        ["own", "shared", "read", "abs", "other"].map(|name| function(name).in_system_header);
+    assert_eq!(in_system_header, [false, true, true, true, false]);
+    let pointer = |is_const, is_function, size| {
+        ValueType::Pointer(Pointee {
+            is_const,
+            is_function,
+            size,
+        })
+    };
+    assert_eq!(
+        function("own").signature,
+        Signature {
+            result: ValueType::Number(Scalar::Signed(8)),
+            parameters: Some(vec![
+                pointer(true, false, Some(1)),
+                pointer(false, true, None)
+            ]),
+            variadic: true,
+        }
+    );
+    assert_eq!(
+        function("read")
+            .signature
+            .parameters
+            .as_ref()
+            .unwrap()
+            .len(),
+        3
+    );
+    assert_eq!(function("other").signature.parameters, None);
+    let global = |name| program.globals.iter().find(|g| g.name == name).unwrap();
+    assert!(global("level").in_system_header && !global("buffer").in_system_header);
+    assert_eq!(global("buffer").align, 64);
+}
+
+#[test]
+fn what_a_library_can_reach_by_name_is_kept() {
+    let kept = |main: &str| {
+        let text = format!(
+            "#include <dlfcn.h>\n#include <unistd.h>
+             int opterr, own; static void hidden(void) {{}} void unused(void) {{}}
+             void free(void *block) {{}} unsigned sleep(unsigned time) {{ return 0; }}
+             int main(void) {{ {main} }}"
+        );
+        let program = project(&[("a.c", text)], &["-O2"]).unwrap();
+        let functions = program.functions.iter().filter(|f| f.body.is_some());
+        let functions =
+            functions.map(|f| format!("{}{}", f.name, if f.replaces_library { "!" } else { "" }));
+        let globals = program.globals.iter().filter(|g| g.external);
+        functions
+            .chain(globals.map(|g| g.name.clone()))
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    assert_eq!(kept(""), "main sleep! free! opterr");
+    assert_eq!(
+        kept("dlsym(0, \"own\");"),
+        "main sleep! unused free! opterr own"
+    );
 }

@@ -1,45 +1,42 @@
-//! Numbers the functions and globals that a finished body refers to.
-//!
-//! Until then the ids in a body are those of entities, so that code which turns out to be dead
-//! brings nothing into the program.
+//! Rewriting the functions and globals that a body refers to.
 
-use super::Assembler;
-use crate::frontend::ast::EntityId;
-use crate::ir::{Body, Expr, InstrKind, Terminator};
+use super::{Body, Expr, InstrKind, Terminator};
 
-pub fn renumber(body: &mut Body, assembler: &mut Assembler<'_>) {
-    let mut visit = |expr: &mut Expr| in_expr(expr, assembler);
-    for block in &mut body.blocks {
-        for instr in &mut block.instrs {
-            for_each_operand(&mut instr.kind, &mut visit);
-        }
-        if let Terminator::Branch {
-            condition: operand, ..
-        }
-        | Terminator::Switch { value: operand, .. }
-        | Terminator::Return(Some(operand)) = &mut block.terminator
-        {
-            visit(operand);
+impl Body {
+    /// Calls `rewrite` on each [`Expr::Global`] and [`Expr::Function`].
+    pub fn for_each_reference(&mut self, rewrite: &mut impl FnMut(&mut Expr)) {
+        let mut visit = |expr: &mut Expr| in_expr(expr, rewrite);
+        for block in &mut self.blocks {
+            for instr in &mut block.instrs {
+                for_each_operand(&mut instr.kind, &mut visit);
+            }
+            if let Terminator::Branch {
+                condition: operand, ..
+            }
+            | Terminator::Switch { value: operand, .. }
+            | Terminator::Return(Some(operand)) = &mut block.terminator
+            {
+                visit(operand);
+            }
         }
     }
 }
 
-fn in_expr(expr: &mut Expr, assembler: &mut Assembler<'_>) {
+fn in_expr(expr: &mut Expr, rewrite: &mut impl FnMut(&mut Expr)) {
     match expr {
-        Expr::Global(id) => *id = assembler.reach_global(EntityId(id.0)),
-        Expr::Function(id) => *id = assembler.reach_function(EntityId(id.0)),
+        Expr::Global(_) | Expr::Function(_) => rewrite(expr),
         Expr::Field(inner, _)
         | Expr::Array { base: inner, .. }
         | Expr::Unary(_, _, inner)
-        | Expr::Cast { value: inner, .. } => in_expr(inner, assembler),
+        | Expr::Cast { value: inner, .. } => in_expr(inner, rewrite),
         Expr::Index { base, index, .. } => {
-            in_expr(base, assembler);
-            in_expr(index, assembler);
+            in_expr(base, rewrite);
+            in_expr(index, rewrite);
         }
         Expr::Binary(_, _, operands) | Expr::Compare(_, _, operands) => {
             operands
                 .iter_mut()
-                .for_each(|operand| in_expr(operand, assembler));
+                .for_each(|operand| in_expr(operand, rewrite));
         }
         Expr::Int(..) | Expr::Float(..) | Expr::Indeterminate(_) | Expr::Reg(_) | Expr::Slot(_) => {
         }
@@ -73,6 +70,6 @@ fn for_each_operand(kind: &mut InstrKind, visit: &mut impl FnMut(&mut Expr)) {
             .chain(&mut call.args)
             .for_each(visit),
         Assembly { operands, .. } => operands.iter_mut().for_each(visit),
-        Unsupported(_) => {}
+        Fence(_) | Choose(_) | Unsupported(_) => {}
     }
 }
