@@ -66,6 +66,8 @@ impl FromStr for Config {
             ablation: file.ablation,
             predicates: file.predicates,
             sv_comp: file.sv_comp.unwrap_or(true),
+            malloc_may_fail: file.malloc_may_fail,
+            assume_library: file.assume_library,
         };
         Ok(Self { name, options })
     }
@@ -110,6 +112,28 @@ struct File {
     #[serde(default)]
     predicates: Predicates,
     sv_comp: Option<bool>,
+    #[serde(default)]
+    malloc_may_fail: bool,
+    #[serde(default, deserialize_with = "names")]
+    assume_library: Vec<String>,
+}
+
+/// Reads `[f, g]` or `f`.
+fn names<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<String>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(
+        untagged,
+        expecting = "expected a name such as `all`, or a list of names"
+    )]
+    enum Names {
+        One(String),
+        Several(Vec<String>),
+    }
+
+    Ok(match Names::deserialize(input)? {
+        Names::One(name) => vec![name],
+        Names::Several(names) => names,
+    })
 }
 
 /// Reads `[L, TID]` or `L+TID`, inside the parser so that a refusal carries its line.
@@ -143,7 +167,8 @@ mod tests {
     #[test]
     fn every_key_is_read() {
         let text = "format_version: 1\nname: mine\ndigests: [l, Tid]\nexplore: off\n\
-                    ablation: remove\npredicates: generic\nsv_comp: false";
+                    ablation: remove\npredicates: generic\nsv_comp: false\n\
+                    malloc_may_fail: true\nassume_library: all";
         let config: Config = text.parse().unwrap();
         let expected = Options {
             digests: "L+TID".parse().unwrap(),
@@ -151,6 +176,8 @@ mod tests {
             ablation: Ablation::Remove,
             predicates: Predicates::Generic,
             sv_comp: false,
+            malloc_may_fail: true,
+            assume_library: vec!["all".to_owned()],
         };
         assert_eq!((config.name.as_str(), config.options), ("mine", expected));
     }

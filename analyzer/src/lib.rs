@@ -24,6 +24,7 @@
 //! ```
 
 mod analysis;
+mod assumption;
 mod cli;
 mod config;
 mod digest;

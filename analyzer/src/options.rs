@@ -17,9 +17,30 @@ pub struct Options {
     pub ablation: Ablation,
     /// Which form of each digest's predicate is used.
     pub predicates: Predicates,
-    /// Make the competition's assumptions: allocation and thread creation succeed, `free` is no
-    /// write, libc has no hidden state, and unknown functions start no threads.
+    /// Make the competition's assumptions: allocation and thread creation succeed, `free` and the
+    /// use of a mutex are no accesses, libc has no hidden state, and every function without a body
+    /// is a library's and starts no threads.
     pub sv_comp: bool,
+    /// Let allocation fail even with `sv_comp`, as the competition does from 2027.
+    pub malloc_may_fail: bool,
+    /// The functions and variables that no given file defines and no system header declares, but
+    /// that belong to a library all the same. The name `all` stands for every such one.
+    pub assume_library: Vec<String>,
+}
+
+impl Options {
+    pub(crate) const fn allocation_may_fail(&self) -> bool {
+        !self.sv_comp || self.malloc_may_fail
+    }
+
+    /// Whether `name` is to be taken for a library's, although only the program declares it.
+    pub(crate) fn assumes_library(&self, name: &str) -> bool {
+        self.sv_comp || self.names_library("all") || self.names_library(name)
+    }
+
+    pub(crate) fn names_library(&self, name: &str) -> bool {
+        self.assume_library.iter().any(|listed| listed == name)
+    }
 }
 
 impl Default for Options {
@@ -30,6 +51,8 @@ impl Default for Options {
             ablation: Ablation::default(),
             predicates: Predicates::default(),
             sv_comp: false,
+            malloc_may_fail: false,
+            assume_library: Vec::new(),
         }
     }
 }

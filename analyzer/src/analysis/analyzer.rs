@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Settings;
 use super::call_graph::CallGraph;
+use super::events::{Event, Events, Hook, Topic};
 use super::level::Level;
 use super::memory::Store;
 use super::objects::{Context, Objects};
@@ -11,7 +12,7 @@ use super::record::{Accesses, Recording};
 use super::run::Run;
 use super::units::Units;
 use crate::digest::{Ledger, Site, ThreadId, Threads};
-use crate::domain::{ObjectId, Set};
+use crate::domain::ObjectId;
 use crate::ir::{FunctionId, Point, Program};
 use crate::solver::system::{self, Agenda, System, Unknown};
 
@@ -24,6 +25,8 @@ pub enum Key {
     Foreign(ObjectId),
     /// Whether it is shared or has left the program.
     Status(ObjectId),
+    /// Which of the synchronisation objects in it are stolen.
+    Stolen(ObjectId),
     /// How a summarised function returns.
     Returns(Unknown),
     /// How a thread ends.
@@ -32,19 +35,8 @@ pub enum Key {
     Jumps(ThreadId),
     /// The notes of the digest with this index.
     Notes(usize),
-    Hooks,
-}
-
-/// Functions that are called from elsewhere than the program's own code.
-#[derive(Clone, Default, PartialEq)]
-pub struct Hooks {
-    pub at_exit: Set<FunctionId>,
-    /// Each key with its destructor.
-    pub destructors: Set<(ObjectId, FunctionId)>,
-    /// Those whose address has left the program.
-    pub leaked: Set<FunctionId>,
-    /// Those that are stored through a foreign pointer, where foreign code finds them.
-    pub installed: Set<FunctionId>,
+    Event(Event),
+    Topic(Topic),
 }
 
 /// The caller, if any, the function, and whether it starts a thread.
@@ -62,7 +54,7 @@ pub struct Analyzer<'p> {
     pub threads: Threads,
     pub units: Units,
     pub ledger: Ledger,
-    hooks: Hooks,
+    pub events: Events,
     /// Present while the accesses are recorded, after the solve.
     pub recording: Option<Recording>,
     pub steps: u64,
@@ -85,7 +77,7 @@ impl<'p> Analyzer<'p> {
             threads: Threads::default(),
             units: Units::default(),
             ledger: Ledger::default(),
-            hooks: Hooks::default(),
+            events: Events::default(),
             recording: None,
             steps: 0,
             contexts: FxHashMap::default(),
@@ -94,6 +86,11 @@ impl<'p> Analyzer<'p> {
     }
 
     pub fn solve(mut self) -> Option<Accesses> {
+        for (index, function) in self.program.functions.iter().enumerate() {
+            if function.replaces_library {
+                self.add_event(Event::Hook(Hook::Installed, FunctionId::new(index)));
+            }
+        }
         let main = self.start_main();
         loop {
             system::solve(&mut self);
@@ -127,31 +124,6 @@ impl<'p> Analyzer<'p> {
             .contexts
             .entry((caller, function, starts_thread))
             .or_insert(next)
-    }
-
-    /// The hooks so far, on which the running evaluation then depends.
-    pub fn read_hooks(&mut self) -> Hooks {
-        self.agenda.read(Key::Hooks);
-        self.hooks.clone()
-    }
-
-    pub fn add_hooks(&mut self, more: &Hooks) {
-        let Hooks {
-            at_exit,
-            destructors,
-            leaked,
-            installed,
-        } = &self.hooks;
-        let all = Hooks {
-            at_exit: at_exit.union(&more.at_exit),
-            destructors: destructors.union(&more.destructors),
-            leaked: leaked.union(&more.leaked),
-            installed: installed.union(&more.installed),
-        };
-        if all != self.hooks {
-            self.hooks = all;
-            self.agenda.changed(&Key::Hooks);
-        }
     }
 
     pub fn site(&mut self, context: Context, point: Point) -> Site {

@@ -6,7 +6,7 @@ use super::level::{Level, STEPS_PER_INSTRUCTION};
 use super::shape::Shape;
 use crate::domain::Set;
 use crate::ir::{Body, Expr, FunctionId, GlobalId, InstrKind, Program, Scalar};
-use crate::library::{self, Builtin, Model};
+use crate::library::{self, Builtin, Description};
 use crate::solver::Order;
 
 /// What is known of the functions before any is analysed.
@@ -18,16 +18,13 @@ pub struct CallGraph<'p> {
     graph: Order,
     /// In instructions.
     size: u64,
-    pub cancels_threads: bool,
-    /// Whether a mutex may be given a type that checks for errors.
-    pub sets_mutex_types: bool,
-    /// Whether a mutex may be made robust, so that it can be locked after its owner has ended.
-    pub has_robust_mutexes: bool,
+    /// The variables of libraries that the table does not describe.
+    foreign_variables: Vec<GlobalId>,
 }
 
 #[derive(Default)]
 struct Node {
-    model: Option<Model>,
+    description: Option<Description>,
     order: Option<Order>,
     shape: OnceCell<Shape>,
     /// Instructions, counted more often in loops.
@@ -47,18 +44,12 @@ const FIRST_FUNCTION: usize = 2;
 
 impl<'p> CallGraph<'p> {
     pub fn new(program: &'p Program) -> Self {
-        let model = |function: &crate::ir::Function| {
-            function
-                .body
-                .is_none()
-                .then(|| library::lookup(&function.name))
-                .flatten()
-        };
+        let model = program.data_model;
         let mut functions: Vec<Node> = program
             .functions
             .iter()
             .map(|function| Node {
-                model: model(function),
+                description: library::describe(function, model),
                 ..Node::default()
             })
             .collect();
@@ -89,14 +80,12 @@ impl<'p> CallGraph<'p> {
             .rev()
             .filter_map(|node| node.checked_sub(FIRST_FUNCTION))
             .collect();
-        let uses = |builtin| functions.iter().any(|function| function.is(builtin));
+        let globals = (0..).map(GlobalId).zip(&program.globals);
+        let foreign = globals.filter(|(_, global)| {
+            global.init.is_none() && library::describe_variable(global, model).is_none()
+        });
         let mut calls = Self {
-            cancels_threads: uses(Builtin::ThreadCancel),
-            sets_mutex_types: uses(Builtin::MutexAttrSetType),
-            has_robust_mutexes: program
-                .functions
-                .iter()
-                .any(|function| function.name.starts_with("pthread_mutexattr_setrobust")),
+            foreign_variables: foreign.map(|(id, _)| id).collect(),
             program,
             functions,
             bottom_up,
@@ -158,8 +147,38 @@ impl<'p> CallGraph<'p> {
         level.budget + STEPS_PER_INSTRUCTION * self.size
     }
 
-    pub fn model(&self, function: FunctionId) -> Option<Model> {
-        self.functions[function.index()].model
+    pub fn description(&self, function: FunctionId) -> Option<&Description> {
+        self.functions[function.index()].description.as_ref()
+    }
+
+    pub fn foreign_variables(&self) -> &[GlobalId] {
+        &self.foreign_variables
+    }
+
+    /// The library's variable `name`, if the program mentions it.
+    pub fn variable(&self, name: &str) -> Option<GlobalId> {
+        let mut globals = self.program.globals.iter();
+        let index = globals.position(|global| global.external && global.name == name);
+        index.map(GlobalId::new)
+    }
+
+    /// Whether a call of `function` may come to create a thread.
+    pub fn may_start_threads(&self, function: FunctionId) -> bool {
+        let mut seen = vec![false; self.functions.len()];
+        let mut open = vec![function];
+        while let Some(id) = open.pop() {
+            let node = &self.functions[id.index()];
+            let is_external = self.program.function(id).body.is_none();
+            let creates = matches!(node.operation(), Some(Builtin::ThreadCreate(_)));
+            if node.calls_indirectly || creates || is_external && node.calls_back() {
+                return true;
+            }
+            let callees = node.callees.iter().map(|callee| callee.0);
+            open.extend(
+                callees.filter(|callee| !std::mem::replace(&mut seen[callee.index()], true)),
+            );
+        }
+        false
     }
 
     /// The body of `function` with its order and shape.
@@ -232,22 +251,15 @@ impl<'p> CallGraph<'p> {
 }
 
 impl Node {
-    fn is(&self, builtin: Builtin) -> bool {
-        matches!(self.model, Some(Model::Builtin(found)) if found == builtin)
+    fn operation(&self) -> Option<Builtin> {
+        self.description.as_ref()?.operation
     }
 
     /// Whether this function without a body may call back into the program.
     fn calls_back(&self) -> bool {
-        match self.model {
-            Some(Model::Builtin(builtin)) => {
-                matches!(
-                    builtin,
-                    Builtin::Once | Builtin::Exit | Builtin::ThreadExit | Builtin::CleanupDone
-                )
-            }
-            Some(Model::Summary(summary)) => summary.callback.is_some(),
-            None => true,
-        }
+        self.description
+            .as_ref()
+            .is_none_or(Description::calls_back)
     }
 }
 
@@ -280,7 +292,8 @@ fn scan(index: usize, body: &Body, program: &Program, functions: &mut [Node]) {
                 let is_external = program.function(callee).body.is_none();
                 functions[index].calls_indirectly |=
                     is_external && functions[callee.index()].calls_back();
-                functions[index].sets_jump |= functions[callee.index()].is(Builtin::SetJump);
+                functions[index].sets_jump |=
+                    functions[callee.index()].operation() == Some(Builtin::SetJump);
                 functions[index].callees.push((callee, times));
             } else {
                 mark_addresses(&call.callee, functions);

@@ -1,7 +1,8 @@
 //! Side effects. In a loop they wait for its last round, so that the values that widening
 //! passes through on the way are never seen by anyone else.
 
-use super::analyzer::{Hooks, Key};
+use super::analyzer::Key;
+use super::events::Event;
 use super::memory::{Publication, Reach};
 use super::record::Finding;
 use super::run::Run;
@@ -13,13 +14,19 @@ use crate::ir::{FunctionId, Span};
 pub enum Effect {
     Publish(Publication),
     Spread(Targets, Reach),
+    /// A write starts or ends at each of these, so a pointer that lies across one is torn.
+    Cut(Targets),
+    /// The synchronisation objects or threads here may be used against the rules.
+    Steal(Targets),
     /// A number that no address went into is turned into a pointer.
     Forge,
     Start(Box<Start>),
     End(Exit),
     Jump(Exit),
+    /// The unit's function is left without a return, so the frames of its callers end too.
+    Unwind(Exit),
     Notes(Box<Ledger>),
-    Hooks(Hooks),
+    Event(Event),
     Found(Finding),
 }
 
@@ -28,7 +35,6 @@ pub struct Start {
     pub function: FunctionId,
     pub entry: Entry,
     pub created_at: Span,
-    pub interrupts: bool,
 }
 
 impl Run<'_, '_> {
@@ -46,6 +52,10 @@ impl Run<'_, '_> {
         } else {
             self.commit(effect)
         }
+    }
+
+    pub fn announce(&mut self, event: Event) {
+        self.emit(Effect::Event(event));
     }
 
     /// Emits what only matters while accesses are recorded.
@@ -67,11 +77,12 @@ impl Run<'_, '_> {
         match effect {
             Effect::Publish(publication) => analyzer.publish(&publication, self.epoch),
             Effect::Spread(targets, reach) => analyzer.spread(&targets, reach),
+            Effect::Cut(targets) => analyzer.cut(&targets),
+            Effect::Steal(targets) => analyzer.steal(&targets),
             Effect::Forge => analyzer.forge(),
             Effect::Start(start) => {
                 let unit = analyzer.start_thread(&start.thread, start.function, start.entry);
-                let life = analyzer.units.life(start.thread.id);
-                (life.created_at, life.interrupts) = (Some(start.created_at), start.interrupts);
+                analyzer.units.life(start.thread.id).created_at = Some(start.created_at);
                 analyzer
                     .recording
                     .iter_mut()
@@ -79,6 +90,7 @@ impl Run<'_, '_> {
             }
             Effect::End(exit) => analyzer.add_end(self.thread.id, exit),
             Effect::Jump(exit) => analyzer.add_jump(self.thread.id, exit),
+            Effect::Unwind(exit) => analyzer.add_unwinding(self.unit, exit),
             Effect::Notes(notes) => {
                 analyzer
                     .ledger
@@ -86,7 +98,7 @@ impl Run<'_, '_> {
                     .indexes()
                     .for_each(|index| analyzer.agenda.changed(&Key::Notes(index)));
             }
-            Effect::Hooks(hooks) => analyzer.add_hooks(&hooks),
+            Effect::Event(event) => analyzer.add_event(event),
             Effect::Found(finding) => {
                 if let Some(recording) = &mut analyzer.recording {
                     recording.add(finding);

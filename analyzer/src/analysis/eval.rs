@@ -2,15 +2,15 @@
 
 use super::effect::Effect;
 use super::memory::Reach;
-
 use super::run::Run;
+use super::shape::Role;
 use super::state::State;
-use crate::domain::{Interval, ObjectId, Offsets, Symbol, SymbolKind, Target, Term, Value};
+use crate::assumption::Assumption;
+use crate::domain::{Interval, ObjectId, Offsets, SymbolKind, Target, Term, Value};
 use crate::ir::{BinaryOp, Expr, Reg, Scalar, UnaryOp};
 
-fn address_of(object: ObjectId) -> Value {
-    Value::start_of(object).with_term(Some(Symbol::of_object(object).into()))
-}
+/// A subscript whose interval reaches further than this has no bound that the analysis knows.
+const KNOWN_SUBSCRIPTS: i128 = 1 << 24;
 
 /// The value's term as a constant, or failing that its only number.
 fn constant_factor(value: &Value) -> Option<i64> {
@@ -49,9 +49,11 @@ impl Run<'_, '_> {
                 .unwrap_or_else(|| Value::of(Interval::of(self.scalar_of(expr)))),
             Expr::Global(global) => self.analyzer.objects.address_in(*global, 0),
             Expr::Slot(slot) => self.frames.last().map_or(Value::JUNK, |frame| {
-                address_of(ObjectId(frame.first_slot.0 + slot.0))
+                Value::address_of(ObjectId(frame.first_slot.0 + slot.0))
             }),
-            Expr::Function(function) => address_of(self.analyzer.objects.function(*function)),
+            Expr::Function(function) => {
+                Value::address_of(self.analyzer.objects.function(*function))
+            }
             Expr::Field(..) | Expr::Index { .. } | Expr::Array { .. } => {
                 self.address(expr, false, state)
             }
@@ -138,21 +140,60 @@ impl Run<'_, '_> {
                 index,
                 stride,
             } => {
-                let mut index = self.index(index, state);
+                let mut value = self.index(index, state);
                 let elements = match **base {
                     Expr::Array { size, .. } if *stride > 0 => Some(size / *stride as u64),
                     _ => None,
                 };
-                let bounds = elements.map_or(Interval::ANY, |count| {
-                    Interval::new(0, i128::from(count) - i128::from(accessed))
-                });
-                index.number = Some(index.number.meet(bounds))
-                    .filter(|inside| !inside.is_empty())
-                    .unwrap_or(index.number);
+                if let Some(count) = elements {
+                    let bounds = Interval::new(0, i128::from(count) - i128::from(accessed));
+                    value.number = self.subscript(index, value.number, bounds);
+                }
                 let base = self.address(base, accessed && elements.is_some(), state);
-                self.offset(&base, &index, *stride)
+                self.offset(&base, &value, *stride)
             }
             _ => self.eval(expr, state),
+        }
+    }
+
+    /// The values of a subscript in `range` that should lie within `bounds`. On a side where its
+    /// range is known, it is taken as it is, and may reach the neighbours of its array.
+    fn subscript(&mut self, index: &Expr, range: Interval, bounds: Interval) -> Interval {
+        if range.is_within(bounds) || bounds.is_empty() {
+            return range;
+        }
+        let limit = KNOWN_SUBSCRIPTS.max(2 * bounds.high());
+        let low = Some(range.low()).filter(|&low| low > -limit);
+        let high = Some(range.high()).filter(|&high| high < limit);
+        if range.meet(bounds).is_empty() {
+            self.require(false, "this subscript lies outside its array");
+            return range;
+        }
+        if high.is_some_and(|high| high > bounds.high()) && low.is_some() && self.is_counter(index)
+        {
+            self.require(
+                false,
+                "the loop can take this subscript past the end of its array",
+            );
+        }
+        // Without numbers from memory, a bound may be unknown only for that reason.
+        if !self.analyzer.level.numbers {
+            return range;
+        }
+        if low.is_none() || high.is_none() {
+            self.assume(Assumption::ArrayBounds);
+        }
+        range.meet(Interval::new(
+            low.unwrap_or(0),
+            high.unwrap_or(bounds.high()),
+        ))
+    }
+
+    fn is_counter(&self, expr: &Expr) -> bool {
+        match (expr, self.frames.last()) {
+            (Expr::Cast { value, .. }, _) => self.is_counter(value),
+            (Expr::Reg(reg), Some(frame)) => frame.shape.role(*reg) == Role::Counter,
+            _ => false,
         }
     }
 

@@ -6,6 +6,7 @@ use super::paths::Paths;
 use super::record::Mode;
 use super::run::Run;
 use super::state::State;
+use crate::assumption::Assumption;
 use crate::digest::Write;
 use crate::domain::{Interval, Place, Term, Value};
 use crate::ir::{Access, BinaryOp, CompareOp, Expr, InstrKind, Order, Reg, RmwOp, Scalar};
@@ -46,11 +47,13 @@ impl Run<'_, '_> {
                     self.address(target, true, &state),
                     self.address(source, true, &state),
                 );
-                let (target, source) = (self.place(&target, *size), self.place(&source, *size));
+                let (target, source) =
+                    (self.accessed(&target, *size), self.accessed(&source, *size));
                 self.record(&state, &target, Mode::WRITE);
                 self.span = *source_span;
                 self.record(&state, &source, Mode::READ);
                 self.copy(&mut state, &target, &source);
+                self.cut_at_ends(&target, Some(Interval::constant((*size).into())));
             }
             InstrKind::Zero { target, size } => {
                 let target = self.address(target, true, &state);
@@ -59,12 +62,19 @@ impl Run<'_, '_> {
             }
             InstrKind::Alloca { address, .. } => {
                 let pointer = self.allocate(Kind::Stack(self.span), self.point.function);
+                let array = pointer
+                    .targets
+                    .objects()
+                    .map(|object| (self.context(), object, self.span));
+                let array = array.collect();
+                self.arrays = self.arrays.union(&array);
                 self.assign(&mut state, *address, pointer);
             }
             InstrKind::Call(call) => return self.execute_call(call, state, out),
             InstrKind::Assembly { results, operands } => {
                 let operands = self.arguments(operands, &state);
-                let reached = self.touch_all(&mut state, &operands);
+                let reached = self.touch_all(&mut state, &operands, false);
+                self.assume(Assumption::Assembly);
                 let result = Value {
                     wild: !reached.is_none(),
                     ..Value::JUNK
@@ -83,9 +93,18 @@ impl Run<'_, '_> {
         out.push(state);
     }
 
+    /// The `size` bytes at `pointer`, which the instruction accesses for certain.
+    fn accessed(&mut self, pointer: &Value, size: u64) -> Place {
+        let place = self.place(pointer, size);
+        if size > 0 {
+            self.require_memory(pointer, &place);
+        }
+        place
+    }
+
     fn begin_access(&mut self, access: &Access, writes: bool, state: &State) -> Place {
         let address = self.address(&access.address, true, state);
-        let place = self.place(&address, access.size());
+        let place = self.accessed(&address, access.size());
         self.record(
             state,
             &place,
@@ -101,6 +120,7 @@ impl Run<'_, '_> {
         let place = self.begin_access(access, true, state);
         let value = self.eval(expr, state);
         if access.bit_field.is_some() {
+            self.cut_within(&place);
             return self.overwrite(
                 state,
                 &place,

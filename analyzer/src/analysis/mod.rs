@@ -10,8 +10,10 @@ mod analyzer;
 mod branch;
 mod call_graph;
 mod calls;
+mod doubts;
 mod effect;
 mod eval;
+mod events;
 mod instr;
 mod level;
 mod memory;
@@ -22,6 +24,7 @@ mod record;
 mod run;
 mod shape;
 mod state;
+mod texts;
 mod units;
 
 pub use call_graph::CallGraph;
@@ -32,15 +35,15 @@ use analyzer::Analyzer;
 use level::{LEVELS, Level, SKETCH};
 
 use crate::digest::DigestSet;
+use crate::options::Options;
 
 #[derive(Clone, Copy)]
 pub struct Settings<'a> {
     /// The digests that take part in the solve.
     pub digests: DigestSet,
-    pub sv_comp: bool,
+    pub options: &'a Options,
     /// Whether to record accesses to heap memory that is never shared, which FR excludes anyway.
     pub record_private: bool,
-
     pub progress: &'a dyn Fn(u64),
 }
 

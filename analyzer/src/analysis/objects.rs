@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::calls::format;
+use super::texts::Text;
 use crate::digest::ThreadId;
-use crate::domain::{Cell, ObjectId, Offsets, Place, Set, Target, Targets, Value};
+use crate::domain::{Cell, Interval, ObjectId, Offsets, Place, Set, Target, Targets, Value};
 use crate::ir::{Body, FunctionId, GlobalId, Point, Program, SlotId, Span, id_type};
+use crate::library::{self, Pointer};
 
 id_type!(
     /// A chain of calls from the function of a unit.
@@ -16,14 +17,14 @@ id_type!(
 pub enum Kind {
     Outside,
     AtomicSection,
-    /// Memory that the C library hands out.
-    Library,
+    /// Memory that the C library hands out, and nobody changes.
+    Constant,
     /// Any string literal, other than a format that must be looked at.
-    Text,
+    Text(Text),
     /// `argv` and its strings.
     Arguments,
     Errno,
-    /// State that the C library keeps without a lock.
+    /// State that the C library keeps.
     Hidden(&'static str),
     Global(GlobalId),
     Function(FunctionId),
@@ -34,10 +35,21 @@ pub enum Kind {
     Heap {
         span: Span,
         allocator: FunctionId,
-        zeroed: bool,
+        start: Start,
     },
     /// Each thread's value for a key.
     Key,
+    /// The pointers that the library has kept with some other object.
+    Keeper,
+}
+
+/// What a new block of the heap holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Start {
+    Junk,
+    Zeros,
+    /// The library's own data, with pointers into the block itself.
+    Linked,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -62,26 +74,30 @@ pub struct Objects {
     all: Vec<Object>,
     first_function: usize,
     /// By global.
-    is_text: Vec<bool>,
+    texts: Vec<Option<Text>>,
+    /// The library's variables that the table describes, with their values at the start.
+    variables: FxHashMap<GlobalId, Value>,
     /// The first slot of each frame; the others follow it.
     frames: FxHashMap<(ThreadId, Context), ObjectId>,
     allocations: FxHashMap<Allocation, ObjectId>,
     threads: FxHashMap<ThreadId, ObjectId>,
     hidden: FxHashMap<&'static str, ObjectId>,
+    keepers: FxHashMap<Option<ObjectId>, ObjectId>,
 }
 
-const SPECIAL: [(Kind, Instances); 6] = [
+const SPECIAL: [(Kind, Instances); 7] = [
     (Kind::Outside, Instances::Many),
     (Kind::AtomicSection, Instances::One),
-    (Kind::Library, Instances::Many),
+    (Kind::Constant, Instances::Many),
     (Kind::Arguments, Instances::Many),
     (Kind::Errno, Instances::OnePerThread),
-    (Kind::Text, Instances::Many),
+    (Kind::Text(Text::Plain), Instances::Many),
+    (Kind::Text(Text::WithAddresses), Instances::Many),
 ];
-pub const LIBRARY: ObjectId = ObjectId(2);
+pub const CONSTANT: ObjectId = ObjectId(2);
 pub const ARGUMENTS: ObjectId = ObjectId(3);
 pub const ERRNO: ObjectId = ObjectId(4);
-const TEXT: ObjectId = ObjectId(5);
+const FIRST_TEXT: ObjectId = ObjectId(5);
 
 impl Object {
     pub const fn new(kind: Kind, instances: Instances) -> Self {
@@ -89,7 +105,7 @@ impl Object {
             kind,
             size: None,
             instances,
-            read_only: matches!(kind, Kind::Text),
+            read_only: matches!(kind, Kind::Text(_) | Kind::Constant),
         }
     }
 
@@ -97,18 +113,32 @@ impl Object {
         !matches!(self.kind, Kind::Function(_) | Kind::Thread(_))
     }
 
+    /// Whether the library has laid it out, with pointers that lead back into it.
+    pub const fn is_linked(&self) -> bool {
+        matches!(
+            self.kind,
+            Kind::Constant
+                | Kind::Arguments
+                | Kind::Hidden(_)
+                | Kind::Heap {
+                    start: Start::Linked,
+                    ..
+                }
+        )
+    }
+
     /// Whether every thread can reach it from the start.
     pub fn is_static(&self) -> bool {
         match self.kind {
-            Kind::Global(_) => self.instances == Instances::One,
+            Kind::Global(_) | Kind::Hidden(_) => self.instances != Instances::OnePerThread,
             kind => matches!(
                 kind,
                 Kind::Outside
                     | Kind::AtomicSection
-                    | Kind::Library
-                    | Kind::Text
+                    | Kind::Constant
+                    | Kind::Text(_)
                     | Kind::Arguments
-                    | Kind::Hidden(_)
+                    | Kind::Keeper
             ),
         }
     }
@@ -133,19 +163,36 @@ impl Objects {
             });
         let functions = (0..program.functions.len())
             .map(|index| Object::new(Kind::Function(FunctionId::new(index)), Instances::One));
-        Self {
+        let model = program.data_model;
+        let mut objects = Self {
             all: special
                 .into_iter()
                 .chain(globals)
                 .chain(functions)
                 .collect(),
             first_function: SPECIAL.len() + program.globals.len(),
-            is_text: program.globals.iter().map(format::is_plain_text).collect(),
+            texts: program
+                .globals
+                .iter()
+                .map(|global| Text::of(global, model))
+                .collect(),
+            variables: FxHashMap::default(),
             frames: FxHashMap::default(),
             allocations: FxHashMap::default(),
             threads: FxHashMap::default(),
             hidden: FxHashMap::default(),
+            keepers: FxHashMap::default(),
+        };
+        for (index, global) in program.globals.iter().enumerate() {
+            if let Some(variable) = library::describe_variable(global, model) {
+                let initial = variable
+                    .initial
+                    .map(|initial| objects.fixed_pointer(&initial));
+                let initial = initial.unwrap_or(Value::JUNK).with_term(None);
+                objects.variables.insert(GlobalId::new(index), initial);
+            }
         }
+        objects
     }
 
     pub fn get(&self, id: ObjectId) -> &Object {
@@ -162,8 +209,9 @@ impl Objects {
 
     /// The address `offset` bytes into `global`. There are too many strings to tell them apart.
     pub(super) fn address_in(&self, global: GlobalId, offset: i64) -> Value {
-        if self.is_text[global.index()] {
-            return Value::pointer(Targets::of(TEXT, Offsets::at(offset)));
+        if let Some(text) = self.texts[global.index()] {
+            let object = ObjectId(FIRST_TEXT.0 + text as u32);
+            return Value::pointer(Targets::of(object, Offsets::at(offset)));
         }
         let place = Place::at(
             Cell {
@@ -239,13 +287,52 @@ impl Objects {
         })
     }
 
-    pub(super) fn hidden(&mut self, name: &'static str) -> ObjectId {
-        *self.hidden.entry(name).or_insert_with(|| {
-            add(
-                &mut self.all,
-                Object::new(Kind::Hidden(name), Instances::One),
-            )
-        })
+    pub(super) fn hidden(&mut self, name: &'static str, instances: Instances) -> ObjectId {
+        let object = Object::new(Kind::Hidden(name), instances);
+        *self
+            .hidden
+            .entry(name)
+            .or_insert_with(|| add(&mut self.all, object))
+    }
+
+    /// The object for what is kept with `holder`, or with no holder for all that is kept.
+    pub(super) fn keeper(&mut self, holder: Option<ObjectId>) -> ObjectId {
+        let object = Object::new(Kind::Keeper, Instances::Many);
+        *self
+            .keepers
+            .entry(holder)
+            .or_insert_with(|| add(&mut self.all, object))
+    }
+
+    /// The value that the library gives `global` at the start, if the table describes it.
+    pub(super) fn variable(&self, global: GlobalId) -> Option<&Value> {
+        self.variables.get(&global)
+    }
+
+    /// The value of a description's pointer, as far as that does not depend on a call.
+    pub(super) fn fixed_pointer(&mut self, pointer: &Pointer) -> Value {
+        match pointer {
+            Pointer::Number(number) => Value::constant(*number),
+            Pointer::Null => Value::constant(0),
+            Pointer::State(name) => Value::address_of(self.hidden(name, Instances::One)),
+            Pointer::ThreadState(name) => {
+                Value::address_of(self.hidden(name, Instances::OnePerThread))
+            }
+            Pointer::ProgramArguments => Value::start_of(ARGUMENTS),
+            Pointer::Constant => Value::start_of(CONSTANT),
+            Pointer::Within(start, _) => {
+                let start = self.fixed_pointer(start).with_term(None);
+                let rest = Offsets::scaled(Interval::new(0, Offsets::REST.into()), 1);
+                Value {
+                    targets: start.targets.plus(rest),
+                    ..start
+                }
+            }
+            Pointer::Either(choices) => choices.iter().fold(Value::NONE, |all, choice| {
+                all.join(&self.fixed_pointer(choice))
+            }),
+            _ => Value::WILD,
+        }
     }
 }
 

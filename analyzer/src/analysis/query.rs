@@ -39,7 +39,7 @@ impl Run<'_, '_> {
     pub fn set_digests(&mut self, state: &mut State, digests: Product) {
         state.digests = Rc::new(digests);
         self.republish(state);
-        self.allow_cancellation(state);
+        self.allow_interruption(state);
     }
 
     /// Brings up to date what follows from the digests.
@@ -53,13 +53,6 @@ impl Run<'_, '_> {
                 state.unreleased = state.unreleased.filter(|_| !publisher.locks.is_empty());
             }
             state.publisher = Rc::new(publisher);
-        }
-    }
-
-    /// A cancelled thread runs its cleanup handlers and destructors from wherever it was.
-    pub fn allow_cancellation(&mut self, state: &State) {
-        if self.analyzer.calls.cancels_threads {
-            self.jump(state);
         }
     }
 }
@@ -96,6 +89,10 @@ impl Base for Query<'_, '_, '_> {
 
     fn is_shared(&mut self, object: ObjectId) -> bool {
         self.run.analyzer.is_shared(object)
+    }
+
+    fn is_stolen(&mut self, targets: &Targets) -> bool {
+        self.run.analyzer.is_stolen(targets)
     }
 
     fn is_single(&self, object: ObjectId) -> bool {

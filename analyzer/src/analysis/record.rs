@@ -6,12 +6,13 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analyzer::Analyzer;
-use super::objects::{Kind, Objects};
+use super::objects::{Context, Kind, Objects};
 use super::query::Query;
 use super::run::Run;
 use super::state::State;
-use crate::digest::{Ledger, Product, Stamps, Thread, ThreadId};
-use crate::domain::{Cell, ObjectId, Place, Target, Targets};
+use crate::assumption::Assumption;
+use crate::digest::{Guest, Ledger, Product, Stamps, Thread, ThreadId};
+use crate::domain::{Cell, ObjectId, Place, Target, Targets, Value};
 use crate::ir::{FunctionId, Point, Span};
 use crate::solver::system::{System, Unknown};
 
@@ -28,6 +29,7 @@ pub struct Accesses {
     /// What was reached and is not modelled.
     pub gaps: BTreeSet<(Span, String)>,
     pub unknown_functions: BTreeSet<FunctionId>,
+    pub assumptions: BTreeSet<Assumption>,
     /// The calls that lock each mutex.
     pub lock_calls: BTreeSet<(Cell, Span)>,
 }
@@ -67,7 +69,10 @@ pub enum Finding {
     /// A unit that the solution reaches.
     Unit(Unknown),
     Gap(Span, String),
+    /// A step in one context, and what makes it undefined on this path if anything does.
+    Step((Context, Point, &'static str), Option<Span>),
     UnknownFunction(FunctionId),
+    Assumed(Assumption),
     Lock(Cell, Span),
 }
 
@@ -81,7 +86,10 @@ pub struct Recording {
     stamps: Vec<Rc<Stamps>>,
     stamp_indexes: FxHashMap<Rc<Stamps>, usize>,
     gaps: BTreeSet<(Span, String)>,
+    /// Where each step stands, if it is undefined on every path so far.
+    steps: FxHashMap<(Context, Point, &'static str), Option<Span>>,
     unknown_functions: BTreeSet<FunctionId>,
+    assumptions: BTreeSet<Assumption>,
     lock_calls: BTreeSet<(Cell, Span)>,
 }
 
@@ -91,6 +99,11 @@ impl Recording {
             Finding::Access(access) => self.accesses.extend([access]),
             Finding::Unit(unit) => self.units.extend(self.reached.insert(unit).then_some(unit)),
             Finding::Gap(span, reason) => self.gaps.extend([(span, reason)]),
+            Finding::Step(step, undefined) => {
+                let so_far = self.steps.entry(step).or_insert(undefined);
+                *so_far = so_far.and(undefined);
+            }
+            Finding::Assumed(assumption) => self.assumptions.extend([assumption]),
             Finding::Lock(cell, span) => self.lock_calls.extend([(cell, span)]),
             Finding::UnknownFunction(function) => self.unknown_functions.extend([function]),
         }
@@ -110,7 +123,18 @@ impl Recording {
         self.stamps.len() - 1
     }
 
-    pub fn into_accesses(self, analyzer: Analyzer) -> Accesses {
+    pub fn into_accesses(mut self, analyzer: Analyzer) -> Accesses {
+        let undefined = self.steps.into_iter();
+        self.gaps
+            .extend(undefined.filter_map(|((.., problem), span)| {
+                Some((span?, format!("{problem}, which is undefined")))
+            }));
+        let has_threads = analyzer.units.threads().count() > 1;
+        self.gaps.extend(
+            analyzer
+                .calls
+                .doubts(analyzer.settings.options, has_threads),
+        );
         let threads = analyzer
             .units
             .threads()
@@ -123,6 +147,7 @@ impl Recording {
             stamps: self.stamps,
             gaps: self.gaps,
             unknown_functions: self.unknown_functions,
+            assumptions: self.assumptions,
             lock_calls: self.lock_calls,
         }
     }
@@ -159,9 +184,41 @@ impl Analyzer<'_> {
 
 impl Run<'_, '_> {
     pub fn record(&mut self, state: &State, place: &Place, mode: Mode) {
-        if self.analyzer.recording.is_none() {
+        if self.analyzer.recording.is_some() && self.record_alone(state, place, mode) {
+            self.record_holds(state);
+        }
+    }
+
+    /// A thread uses a mutex for as long as it holds it. So setting one up again, or ending its
+    /// life, races with a holder even if that never unlocks it.
+    fn record_holds(&mut self, state: &State) {
+        if self.analyzer.settings.options.sv_comp || state.publisher.is_alone() {
             return;
         }
+        let current = (self.point, self.span);
+        for hold in state.digests.holdings.iter() {
+            let mutex = Value::pointer(hold.targets.clone()).with_term(Some(hold.address));
+            if hold.object() != Some(ObjectId::ATOMIC_SECTION)
+                && !self.analyzer.is_stolen(&hold.targets)
+            {
+                let place = self.place(&mutex, 1);
+                (self.point, self.span) = hold.taken_at;
+                self.record_alone(
+                    state,
+                    &place,
+                    Mode {
+                        writes: false,
+                        atomic: true,
+                    },
+                );
+            }
+        }
+        (self.point, self.span) = current;
+    }
+
+    /// Tells whether there was anything to record.
+    fn record_alone(&mut self, state: &State, place: &Place, mode: Mode) -> bool {
+        let mut is_recorded = false;
         // A digest's answer may depend on whether the memory is shared, and on whether it exists once.
         let classes = [(true, true), (true, false), (false, true), (false, false)];
         for class in classes {
@@ -170,6 +227,7 @@ impl Run<'_, '_> {
                 .filter(|target| self.class_of(target) == Some(class));
             let whole = targets.len() == place.targets.len();
             if !targets.is_empty() {
+                is_recorded = true;
                 self.record_part(
                     state,
                     &Place {
@@ -180,9 +238,10 @@ impl Run<'_, '_> {
                 );
             }
             if whole {
-                return;
+                break;
             }
         }
+        is_recorded
     }
 
     /// Whether the target is shared and whether it is single, if accesses to it are recorded.
@@ -192,7 +251,7 @@ impl Run<'_, '_> {
         let shared = object.is_static() || analyzer.store.is_shared(target.object);
         let recorded = match object.kind {
             Kind::Heap { .. } => shared || analyzer.settings.record_private,
-            Kind::Hidden(_) => !analyzer.settings.sv_comp,
+            Kind::Hidden(_) => shared && !analyzer.settings.options.sv_comp,
             _ => shared && !object.read_only,
         };
         recorded.then(|| (shared, analyzer.objects.is_single(target.object)))
@@ -213,7 +272,8 @@ impl Run<'_, '_> {
         let own = named
             .map(|object| self.analyzer.objects.get(object))
             .is_some_and(|object| {
-                matches!(object.kind, Kind::Slot(..)) || !object.is_static() && !self.interrupts
+                matches!(object.kind, Kind::Slot(..))
+                    || !object.is_static() && self.thread.guest != Some(Guest::Handler)
             });
         let (point, span, thread, targets) =
             (self.point, self.span, self.thread.id, place.targets.clone());
@@ -227,6 +287,31 @@ impl Run<'_, '_> {
             own,
             stamps,
         }));
+    }
+
+    pub fn assume(&mut self, assumption: Assumption) {
+        self.report(Finding::Assumed(assumption));
+    }
+
+    /// The current step is undefined, for the reason `problem`, unless `holds`. The analysis finds
+    /// nothing to follow then, so a step that is undefined on all its paths rules out a proof.
+    /// The competition promises that its tasks reach no such step.
+    pub fn require(&mut self, holds: bool, problem: &'static str) {
+        if self.analyzer.recording.is_some() && !self.analyzer.settings.options.sv_comp {
+            let step = (self.context(), self.point, problem);
+            self.report(Finding::Step(step, (!holds).then_some(self.span)));
+        }
+    }
+
+    /// The current step needs memory at `pointer`, of which `place` is what exists.
+    pub fn require_memory(&mut self, pointer: &Value, place: &Place) {
+        let is_code = |object| matches!(self.analyzer.objects.get(object).kind, Kind::Function(_));
+        self.require(
+            !place.targets.is_empty()
+                || pointer.is_none()
+                || pointer.targets.objects().any(is_code),
+            "this uses a pointer that is null, uninitialized or outside its object",
+        );
     }
 
     /// Something that is not modelled has been reached.

@@ -21,8 +21,8 @@ pub struct Run<'r, 'p> {
     pub analyzer: &'r mut Analyzer<'p>,
     pub unit: Unknown,
     pub thread: Thread,
-    /// Whether the thread is a handler that may interrupt another.
-    pub interrupts: bool,
+    /// Whether the thread can be made to leave at any point.
+    pub is_interruptible: bool,
     /// Tells this evaluation from all others.
     pub epoch: u64,
     pub symbols: Symbols,
@@ -32,6 +32,8 @@ pub struct Run<'r, 'p> {
     /// The side effects of the loops that are being solved.
     pub waiting: Vec<Effect>,
     pub frames: Vec<Frame<'p>>,
+    /// The variable-length arrays so far, each with the context of its frame.
+    pub arrays: Set<(Context, ObjectId, Span)>,
     /// The functions without a body that the library is calling.
     pub library_callbacks: Vec<FunctionId>,
     /// The instruction that is being evaluated.
@@ -65,7 +67,7 @@ impl<'r, 'p> Run<'r, 'p> {
         );
         Self {
             unit,
-            interrupts: analyzer.units.life(thread.id).interrupts,
+            is_interruptible: false,
             thread,
             epoch: analyzer.steps,
             symbols: Symbols::default(),
@@ -73,6 +75,7 @@ impl<'r, 'p> Run<'r, 'p> {
             effects: Effects::default(),
             waiting: Vec::new(),
             frames: Vec::new(),
+            arrays: Set::new(),
             library_callbacks: Vec::new(),
             point: Point {
                 function,
@@ -97,6 +100,7 @@ impl<'r, 'p> Run<'r, 'p> {
     }
 
     pub fn evaluate(mut self) {
+        self.is_interruptible = self.may_be_interrupted();
         let state = self.entry_state();
         let unit = self.analyzer.units.get(self.unit);
         let (function, arguments) = (unit.function, unit.entry.arguments.clone());
@@ -151,6 +155,9 @@ impl<'r, 'p> Run<'r, 'p> {
         }
         if is_atomic {
             self.enter_atomic_section(&mut state);
+        }
+        if !body.slots.is_empty() {
+            self.allow_interruption(&state);
         }
         let exits = flow::solve(self, order, Paths::from_buf([state])).unwrap_or_default();
         self.frames.pop();
@@ -248,6 +255,7 @@ impl<'r, 'p> Run<'r, 'p> {
                     None => Returns::from_buf([(state, Value::JUNK)]),
                 };
                 for (mut state, value) in results {
+                    self.end_frame(&frame, &state);
                     state.keep_registers(|_| false);
                     state.set(RESULT, value.named(&mut self.symbols));
                     out.push((None, Paths::from_buf([state])));
@@ -295,6 +303,11 @@ impl Flow for Run<'_, '_> {
         }
         self.analyzer.steps += paths.len() as u64;
         for state in paths {
+            self.point = Point {
+                function: frame.function,
+                block: BlockId::new(node),
+                index: block.instrs.len() as u32,
+            };
             self.leave_block(&block.terminator, state, out);
         }
     }

@@ -28,6 +28,8 @@ pub struct Unit {
     pub entry: Entry,
     /// One for each set of digests that must stay apart.
     pub returns: Vec<Exit>,
+    /// The digests with which it is left by a jump, or the thread ends within it.
+    pub unwinding: Option<Exit>,
     pub effects: Effects,
     entry_changes: u32,
 }
@@ -53,8 +55,6 @@ pub struct Life {
     /// One unit for each start function.
     pub starts: Vec<Unknown>,
     pub created_at: Option<Span>,
-    /// Whether it is a handler that may interrupt another thread.
-    pub interrupts: bool,
     pub end: Option<Exit>,
     pub jumps: Option<Exit>,
 }
@@ -229,6 +229,7 @@ impl Analyzer<'_> {
             vague: false,
             entry,
             returns,
+            unwinding: None,
             effects,
             entry_changes: 0,
         });
@@ -289,6 +290,12 @@ impl Analyzer<'_> {
             };
         }
         if changed {
+            self.agenda.changed(&Key::Returns(id));
+        }
+    }
+
+    pub fn add_unwinding(&mut self, id: Unknown, exit: Exit) {
+        if exit.absorb_into(&mut self.units.all[id].unwinding) {
             self.agenda.changed(&Key::Returns(id));
         }
     }

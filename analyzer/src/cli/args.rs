@@ -92,6 +92,19 @@ pub struct Args {
     #[arg(long, help_heading = "Analysis")]
     no_sv_comp: bool,
 
+    /// Let allocation fail even with --sv-comp
+    #[arg(long, help_heading = "Analysis")]
+    malloc_may_fail: bool,
+
+    /// Take these undefined names for a library's, though no system header declares them
+    #[arg(
+        long,
+        value_name = "NAME|all",
+        value_delimiter = ',',
+        help_heading = "Analysis"
+    )]
+    assume_library: Vec<String>,
+
     /// Run a saved schedule again, in place of the analysis
     #[arg(
         long,
@@ -162,6 +175,8 @@ impl Args {
             ablation: self.ablation.unwrap_or(base.ablation),
             predicates: self.predicates.unwrap_or(base.predicates),
             sv_comp: self.sv_comp || (base.sv_comp && !self.no_sv_comp),
+            malloc_may_fail: self.malloc_may_fail || base.malloc_may_fail,
+            assume_library: [base.assume_library, self.assume_library.clone()].concat(),
         })
     }
 }

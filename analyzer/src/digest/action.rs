@@ -2,7 +2,7 @@
 
 use super::{Lock, Site, Thread};
 use crate::domain::{ObjectFilter, Place, Targets, Value};
-use crate::ir::Order;
+use crate::ir::{Order, Point, Span};
 use crate::library::LockMode;
 
 #[derive(Clone, Copy, Debug)]
@@ -18,11 +18,11 @@ pub enum Action<'a> {
         handle: &'a Value,
         thread: Option<&'a Thread>,
     },
-    /// `counts` tells whether locking it while it is held would take one more unlock.
+    /// The call `at` has succeeded.
     Lock {
         mutex: &'a Place,
         mode: LockMode,
-        counts: bool,
+        at: (Point, Span),
     },
     Unlock {
         mutex: &'a Place,
@@ -68,6 +68,15 @@ pub enum Action<'a> {
     },
     /// A branch has added to the facts.
     Learn,
+}
+
+/// How a thread leaves the calls that it is in, other than by returning from each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Way {
+    /// It goes on at a `setjmp`, in a cleanup handler or in the destructors of its keys.
+    Jump,
+    /// It has run all of those, and ends.
+    End,
 }
 
 #[derive(Debug)]

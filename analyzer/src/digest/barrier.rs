@@ -6,9 +6,9 @@
 //! number of rounds. Their accesses do not race if the numbers differ. In a loop the number is
 //! known modulo the rounds of one iteration.
 
-use super::lockset::Spot;
+use super::spot::Spot;
 use super::tally::Tally;
-use super::{Action, Create, Digest, Effects, Ego, Split, ThreadId};
+use super::{Action, Create, Digest, Effects, Ego, Split, ThreadId, Way};
 use crate::domain::{Cell, Offsets, Place, Set, Unifier, Value};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -23,7 +23,7 @@ pub struct Barrier {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Note {
     SetUp(Cell, ThreadId),
-    /// Waited for without a seat, or set up more than once.
+    /// Waited for without a seat, set up more than once, or given to unknown code.
     Unruly(Spot),
 }
 
@@ -48,10 +48,11 @@ impl Barrier {
         })
     }
 
-    fn wait(&self, barrier: &Place, ego: &Ego) -> Option<Self> {
+    fn wait(&self, barrier: &Place, ego: &mut Ego) -> Option<Self> {
         let cell = barrier
             .cell()
-            .filter(|&cell| self.seats.is_at_least(cell, 1, ego))?;
+            .filter(|&cell| self.seats.is_at_least(cell, 1, ego))
+            .filter(|_| !ego.base.is_stolen(&barrier.targets))?;
         let passed = (cell, self.rounds_of(cell).plus(Offsets::at(1)));
         Some(Self {
             rounds: self.rounds.filter(|entry| entry.0 != cell).with(passed),
@@ -94,6 +95,11 @@ impl Digest for Barrier {
             Spot::all_in(&barrier.targets).for_each(|spot| ego.note::<Self>(Note::Unruly(spot)));
             self.clone()
         })
+    }
+
+    /// A thread that leaves keeps its seat, and the others then wait for ever.
+    fn leave(&self, _: Way, _: &mut Ego) -> Self {
+        self.clone()
     }
 
     fn split(&self, other: &Self) -> Split {

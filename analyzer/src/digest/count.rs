@@ -13,7 +13,8 @@
 //! Both assume that a counter does not wrap, which would take more than 100 million steps one way.
 
 use super::tally::Tally;
-use super::{Action, Create, Digest, Effects, Ego, Seen, Site, Split, ThreadId, Write};
+use super::{Action, Create, Digest, Effects, Ego, Seen, Site, Split, ThreadId, Way, Write};
+use crate::assumption::Assumption;
 use crate::domain::{Cell, Interval, Place, Set, Term, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -185,6 +186,11 @@ impl Digest for Count {
         }
     }
 
+    /// A thread that leaves keeps its share, and the counter then never reaches its goal.
+    fn leave(&self, _: Way, _: &mut Ego) -> Self {
+        self.clone()
+    }
+
     fn approves(&self, write: &Write, ego: &mut Ego) -> bool {
         let covered = |(counter, change): (Counter, i64)| {
             (0..=GREATEST_STEP).contains(&change)
@@ -272,6 +278,10 @@ impl Digest for Count {
             awaited: awaited.into_iter().collect(),
             reached: reached.into_iter().collect(),
         }
+    }
+
+    fn assumes(stamp: &Stamp) -> Option<Assumption> {
+        (!stamp.reached.is_empty()).then_some(Assumption::Counters)
     }
 
     fn may_race(a: &Stamp, b: &Stamp) -> bool {

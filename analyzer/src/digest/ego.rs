@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::holdings::Hold;
 use super::product::Registered;
 use super::{DigestSet, Ledger, Lock, Product, Thread};
 use crate::domain::{Cell, Facts, Interval, ObjectId, Place, Set, Targets, Term, Value};
@@ -40,6 +41,10 @@ pub trait Base {
 
     /// Whether the object is ever within reach of a thread other than the one that made it.
     fn is_shared(&mut self, object: ObjectId) -> bool;
+
+    /// Whether a synchronisation object here may be used against the rules: unlocked by a thread
+    /// that does not hold it, or operated by code that is not analysed.
+    fn is_stolen(&mut self, targets: &Targets) -> bool;
 
     /// Whether only one instance of the object exists at a time.
     fn is_single(&self, object: ObjectId) -> bool;
@@ -93,6 +98,12 @@ impl<'a> Ego<'a> {
     /// The value of another digest, if that takes part in the solve.
     pub(super) fn digest<D: Registered>(&self) -> Option<&'a D> {
         self.solved.has(D::INDEX).then(|| D::of(self.product))
+    }
+
+    /// The mutexes that the ego thread holds, and that no other can take from it.
+    pub(super) fn holds(&mut self) -> impl Iterator<Item = &'a Hold> {
+        let holds = self.product.holdings.iter();
+        holds.filter(|hold| !self.base.is_stolen(&hold.targets))
     }
 
     pub(super) fn note<D: Registered>(&mut self, note: D::Note) {

@@ -8,7 +8,7 @@
 //! Every write must release, and a relaxed read leaves no trace, so this is ordered in C11 too.
 //! The digest is what the ego thread has last seen of each variable, which the base analysis keeps.
 
-use super::{Action, Digest, Ego, Write};
+use super::{Action, Digest, Ego, Way, Write};
 use crate::domain::{Cell, Interval, Place, Set, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -37,6 +37,11 @@ impl Digest for Flag {
         {
             ego.note::<Self>(cell);
         }
+        Self
+    }
+
+    /// What has been seen is kept by the base analysis, which forgets it on a jump.
+    fn leave(&self, _: Way, _: &mut Ego) -> Self {
         Self
     }
 

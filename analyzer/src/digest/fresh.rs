@@ -7,7 +7,7 @@
 //! An address that travels through a relaxed atomic orders nothing, so in a program that does
 //! this, only memory that is never shared counts.
 
-use super::{Action, Digest, Effects, Ego, Write};
+use super::{Action, Digest, Effects, Ego, Way, Write};
 use crate::domain::{ObjectId, Place, Set, Symbol, Term, Unifier, Value};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -136,6 +136,11 @@ impl Digest for Fresh {
             }
             _ => self.clone(),
         }
+    }
+
+    /// Leaving shares no address; a thread's result is shared by an action of its own.
+    fn leave(&self, _: Way, _: &mut Ego) -> Self {
+        self.clone()
     }
 
     fn join(&self, other: &Self, unifier: &mut Unifier) -> Self {

@@ -4,7 +4,7 @@
 //! handle names exactly one thread and that is unique, so that no other instance can be running.
 //! The joiner learns of the joins that the thread made itself, and later children inherit all.
 
-use super::{Action, Create, Digest, Effects, Ego, Thread, ThreadId};
+use super::{Action, Create, Digest, Effects, Ego, Thread, ThreadId, Way};
 use crate::domain::{Place, Set, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -35,6 +35,11 @@ impl Digest for Joined {
             } if thread.unique => Self(self.0.with(thread.id)),
             _ => self.clone(),
         }
+    }
+
+    /// The threads that have ended stay so.
+    fn leave(&self, _: Way, _: &mut Ego) -> Self {
+        self.clone()
     }
 
     fn observe(&self, _: &Thread, observed: &Self) -> Self {

@@ -6,6 +6,7 @@
 
 mod action;
 mod ego;
+mod holdings;
 #[cfg(test)]
 mod laws;
 mod product;
@@ -15,7 +16,8 @@ mod thread;
 
 // What several digests are built from.
 mod claim;
-mod held_at;
+mod row;
+mod spot;
 mod tally;
 
 // The paper's digests.
@@ -42,14 +44,15 @@ mod ticket;
 use std::fmt::Debug;
 use std::hash::Hash;
 
-pub use action::{Action, Create, Effects, Write};
+pub use action::{Action, Create, Effects, Way, Write};
 pub use ego::{Base, Ego, Published, Seen};
 pub use lockset::Lock;
 pub use product::{Ledger, Product, Stamps};
 pub use publisher::Publisher;
 pub use set::{DigestSet, DigestSetError};
-pub use thread::{Site, Thread, ThreadId, Threads};
+pub use thread::{Guest, Site, Thread, ThreadId, Threads};
 
+use crate::assumption::Assumption;
 use crate::domain::{Place, Set, Unifier};
 
 /// A digest. Its `Default` is the initial value, the one of `main` at its start.
@@ -72,6 +75,11 @@ pub trait Digest: Clone + Debug + Default + PartialEq {
     }
 
     fn step(&self, action: &Action, ego: &mut Ego) -> Self;
+
+    /// The step on leaving the calls in progress, whoever makes the thread do so: the program, a
+    /// cancellation, a handler or a library. There is no default, since each digest that relies
+    /// on a call running to its end must say what becomes of that.
+    fn leave(&self, way: Way, ego: &mut Ego) -> Self;
 
     /// The step on joining the unique `thread`, which ended with the digest `observed`.
     fn observe(&self, _thread: &Thread, _observed: &Self) -> Self {
@@ -113,6 +121,11 @@ pub trait Digest: Clone + Debug + Default + PartialEq {
     /// What to record for an access to `place`. Its targets are alike: all shared or none, and all
     /// single or none.
     fn stamp(&self, place: &Place, ego: &mut Ego) -> Self::Stamp;
+
+    /// What is taken on trust where `stamp` excludes a race.
+    fn assumes(_stamp: &Self::Stamp) -> Option<Assumption> {
+        None
+    }
 
     /// Whether `ego` can lock an atomicity mutex that another thread, with `observed`, was the last
     /// to unlock.

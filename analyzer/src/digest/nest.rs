@@ -5,10 +5,11 @@
 //! race with those of another thread that holds the mutex, or that lies in another thread's
 //! critical section of it.
 
-use super::lockset::{Lockset, Spot};
+use super::lockset::Lockset;
 use super::pool::Pool;
-use super::{Action, Create, Digest, Ego, Lock, Site, ThreadId};
-use crate::domain::{Cell, Place, Set, Unifier};
+use super::spot::Spot;
+use super::{Action, Create, Digest, Ego, Lock, Site, ThreadId, Way};
+use crate::domain::{Cell, Place, Set, Targets, Unifier};
 
 /// The mutexes that the parent held at the create.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,6 +29,12 @@ fn held(ego: &Ego) -> Set<Lock> {
         .unwrap_or_default()
 }
 
+fn note_unlock(mutex: &Targets, ego: &mut Ego) {
+    for site in ego.digest::<Pool>().into_iter().flat_map(Pool::alive_sites) {
+        Spot::all_in(mutex).for_each(|spot| ego.note::<Nest>((site, spot)));
+    }
+}
+
 impl Digest for Nest {
     const NAME: &'static str = "NEST";
     const NEEDS: &'static [&'static str] = &["L", "TID", "POOL"];
@@ -41,9 +48,17 @@ impl Digest for Nest {
     }
 
     fn step(&self, action: &Action, ego: &mut Ego) -> Self {
-        if let (Action::Unlock { mutex }, Some(pool)) = (action, ego.digest::<Pool>()) {
-            for site in pool.alive_sites() {
-                Spot::all_in(&mutex.targets).for_each(|spot| ego.note::<Self>((site, spot)));
+        if let Action::Unlock { mutex } = action {
+            note_unlock(&mutex.targets, ego);
+        }
+        self.clone()
+    }
+
+    /// A robust mutex is free for the next thread once its owner has ended.
+    fn leave(&self, way: Way, ego: &mut Ego) -> Self {
+        if way == Way::End {
+            for hold in ego.product.holdings.iter() {
+                note_unlock(&hold.targets, ego);
             }
         }
         self.clone()

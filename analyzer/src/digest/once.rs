@@ -4,7 +4,7 @@
 //! So an access inside races neither with another inside nor with one after a call. A control
 //! counts if it is one object and nothing resets it while there are threads.
 
-use super::{Action, Create, Digest, Effects, Ego, Split, Thread};
+use super::{Action, Create, Digest, Effects, Ego, Split, Thread, Way};
 use crate::domain::{Cell, Place, Set, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -56,6 +56,14 @@ impl Digest for Once {
                 )
             }),
             _ => self.clone(),
+        }
+    }
+
+    /// A function that is left early has not run: the control is reset for another thread to try.
+    fn leave(&self, _: Way, _: &mut Ego) -> Self {
+        Self {
+            inside: Set::new(),
+            passed: self.passed.clone(),
         }
     }
 

@@ -1,6 +1,10 @@
 //! The registered digests and their pointwise product.
 
-use super::{Action, Base, Create, Digest, DigestSet, Effects, Ego, Lock, Split, Thread, Write};
+use super::holdings::Holdings;
+use super::{
+    Action, Base, Create, Digest, DigestSet, Effects, Ego, Lock, Split, Thread, Way, Write,
+};
+use crate::assumption::Assumption;
 use crate::domain::{Place, Set, Unifier};
 
 /// How many of the registered digests, from the first on, are the paper's.
@@ -30,7 +34,7 @@ macro_rules! register {
 
         /// The value of every digest. One that is not in the solve keeps its initial value.
         #[derive(Clone, Debug, Default, PartialEq)]
-        pub struct Product { $($module: $digest,)* }
+        pub struct Product { pub holdings: Holdings, $($module: $digest,)* }
 
         /// What one access records of every digest.
         #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -62,7 +66,7 @@ macro_rules! register {
 
         impl Product {
             pub fn spawn(create: &Create, ego: &mut Ego) -> Self {
-                Self { $($module: match ego.digest::<$digest>() {
+                Self { holdings: Holdings::default(), $($module: match ego.digest::<$digest>() {
                     Some(digest) => digest.spawn(create, ego),
                     None => $digest::default(),
                 },)* }
@@ -70,7 +74,8 @@ macro_rules! register {
 
             /// The ego thread's digests after `action`, if they change.
             pub fn step(action: &Action, ego: &mut Ego) -> Option<Self> {
-                let mut next = None;
+                let holdings = ego.product.holdings.step(action);
+                let mut next = holdings.map(|holdings| Self { holdings, ..ego.product.clone() });
                 $(if let Some(digest) = ego.digest::<$digest>() {
                     let stepped = digest.step(action, ego);
                     if stepped != *digest {
@@ -78,6 +83,13 @@ macro_rules! register {
                     }
                 })*
                 next
+            }
+
+            pub fn leave(way: Way, ego: &mut Ego) -> Self {
+                Self { holdings: ego.product.holdings.clone(), $($module: ego
+                    .digest::<$digest>()
+                    .map(|digest| digest.leave(way, ego))
+                    .unwrap_or_default(),)* }
             }
 
             pub fn approvals(write: &Write, ego: &mut Ego) -> DigestSet {
@@ -96,7 +108,7 @@ macro_rules! register {
             }
 
             pub fn observe(&self, thread: &Thread, observed: &Self, solved: DigestSet) -> Self {
-                Self { $($module: if solved.has($digest::INDEX) {
+                Self { holdings: self.holdings.clone(), $($module: if solved.has($digest::INDEX) {
                     self.$module.observe(thread, &observed.$module)
                 } else {
                     $digest::default()
@@ -108,23 +120,36 @@ macro_rules! register {
             }
 
             pub fn split(&self, other: &Self) -> Split {
-                Split::Never$(.max(self.$module.split(&other.$module)))*
+                self.holdings.split(&other.holdings)$(.max(self.$module.split(&other.$module)))*
             }
 
             pub fn join(&self, other: &Self, unifier: &mut Unifier) -> Self {
-                Self { $($module: self.$module.join(&other.$module, unifier),)* }
+                Self {
+                    holdings: self.holdings.join(&other.holdings, unifier),
+                    $($module: self.$module.join(&other.$module, unifier),)*
+                }
             }
 
             pub fn portable(&self) -> Self {
-                Self { $($module: self.$module.portable(),)* }
+                Self { holdings: self.holdings.portable(), $($module: self.$module.portable(),)* }
             }
 
             pub fn resume(&self, exit: &Self, effects: &Effects) -> Self {
-                Self { $($module: self.$module.resume(&exit.$module, effects),)* }
+                Self {
+                    holdings: self.holdings.resume(&exit.holdings, effects),
+                    $($module: self.$module.resume(&exit.$module, effects),)*
+                }
             }
         }
 
         impl Stamps {
+            /// What those of `enabled` take on trust here.
+            pub fn assumptions(&self, enabled: DigestSet) -> impl Iterator<Item = Assumption> {
+                [$($digest::assumes(&self.$module).filter(|_| enabled.has($digest::INDEX)),)*]
+                    .into_iter()
+                    .flatten()
+            }
+
             /// Those of `enabled` whose predicates rule out that the two accesses are adjacent.
             pub fn excluding(&self, other: &Self, enabled: DigestSet, generic: bool) -> DigestSet {
                 let mut excluding = DigestSet::none();

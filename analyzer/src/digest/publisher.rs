@@ -23,7 +23,8 @@ impl Publisher {
             moment: solved
                 .has(History::INDEX)
                 .then(|| History::of(product).moment(thread)),
-            locks: product.locks(),
+            // A guest may take a recursive mutex that its host holds, in the midst of its work.
+            locks: product.locks().filter(|_| thread.guest.is_none()),
         }
     }
 

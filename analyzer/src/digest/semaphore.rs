@@ -11,11 +11,12 @@
 //! not race with theirs before they post.
 //!
 //! A semaphore counts only if the program is seen to set it up, and as a lock only if that happens
-//! once: a second time would let another thread in beside the holder.
+//! once: a second time would let another thread in beside the holder. One that unknown code is
+//! given does not count at all.
 
-use super::lockset::Spot;
+use super::spot::Spot;
 use super::tally::Tally;
-use super::{Action, Create, Digest, Effects, Ego, Lock, Site, Split, Thread, ThreadId};
+use super::{Action, Create, Digest, Effects, Ego, Lock, Site, Split, Thread, ThreadId, Way};
 use crate::domain::{Cell, Interval, Place, Set, Unifier, Value};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -203,12 +204,20 @@ impl Digest for Semaphore {
                 created: self.created.add(create.site, 1),
                 ..self.clone()
             },
-            Action::SemWait { semaphore } if let Some(cell) = semaphore.cell() => {
+            Action::SemWait { semaphore }
+                if let Some(cell) = semaphore.cell()
+                    && !ego.base.is_stolen(&semaphore.targets) =>
+            {
                 self.wait(cell, ego)
             }
             Action::SemPost { semaphore } => self.post(semaphore, ego),
             _ => self.clone(),
         }
+    }
+
+    /// Leaving posts nothing, so what is held stays held.
+    fn leave(&self, _: Way, _: &mut Ego) -> Self {
+        self.clone()
     }
 
     fn observe(&self, _: &Thread, observed: &Self) -> Self {

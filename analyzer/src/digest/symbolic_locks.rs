@@ -3,15 +3,17 @@
 //! An access records each rule by which the address of a held mutex follows from the accessed
 //! byte: `p->m` for `p->x`, or `m[i]` for `a[i]`. If two accesses share a byte and a rule, they
 //! hold the same mutex. Addresses are compared as terms, which no write can invalidate: after
-//! `i++`, or a write that may change `p`, the next access simply has another term.
+//! `i++`, or a write that may change `p`, the next access simply has another term. The digest is the
+//! ego thread's [holdings](super::holdings), which are followed anyway.
 
-use super::held_at::{Element, Held, HeldAt, Row};
-use super::{Action, Digest, Effects, Ego, Split};
+use super::holdings::Hold;
+use super::row::{Element, Row};
+use super::{Action, Digest, Ego, Way};
 use crate::domain::{Cell, ObjectId, Place, Set, Unifier};
 use crate::library::LockMode;
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct SymbolicLocks(HeldAt);
+pub struct SymbolicLocks;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Rule {
@@ -31,7 +33,7 @@ pub enum Rule {
 }
 
 impl Rule {
-    fn all(held: &Held, place: &Place) -> [Option<Self>; 3] {
+    fn all(held: &Hold, place: &Place) -> [Option<Self>; 3] {
         [
             Self::inside(held, place),
             Self::beside(held, place),
@@ -39,12 +41,12 @@ impl Rule {
         ]
     }
 
-    fn inside(held: &Held, place: &Place) -> Option<Self> {
+    fn inside(held: &Hold, place: &Place) -> Option<Self> {
         let offset = held.address.offset_in_object()?.as_constant()?;
         (held.address.base() == place.address?.base()).then_some(Self::Inside(offset))
     }
 
-    fn beside(held: &Held, place: &Place) -> Option<Self> {
+    fn beside(held: &Hold, place: &Place) -> Option<Self> {
         let distance = held.address.distance_from(&place.address?)?;
         let size = i64::try_from(place.size).ok()?;
         let phase = place
@@ -63,7 +65,7 @@ impl Rule {
         })
     }
 
-    fn elsewhere(held: &Held, place: &Place) -> Option<Self> {
+    fn elsewhere(held: &Hold, place: &Place) -> Option<Self> {
         let address = place.address?;
         let offset = address.offset_in_object()?;
         let same_object = held.address.base() == address.base();
@@ -80,8 +82,7 @@ impl Rule {
         };
         let object: Option<ObjectId> = held.object();
         let fits = place.size <= (element.stride - element.residue) as u64;
-        let row = held
-            .row(&element.index, object)
+        let row = Row::of(held, &element.index, object)
             .filter(|_| fits && (object.is_some() || same_object))?;
         Some(Self::Indexed {
             row,
@@ -125,38 +126,31 @@ impl Digest for SymbolicLocks {
     type Stamp = Set<(Rule, LockMode)>;
     type Note = ();
 
-    fn step(&self, action: &Action, ego: &mut Ego) -> Self {
-        Self(self.0.step(action, ego))
+    fn step(&self, _: &Action, _: &mut Ego) -> Self {
+        Self
     }
 
-    fn split(&self, other: &Self) -> Split {
-        Split::IfRoom.when(self.0.count() != other.0.count())
+    /// Neither a jump nor the end of a thread unlocks anything.
+    fn leave(&self, _: Way, _: &mut Ego) -> Self {
+        Self
     }
 
-    fn join(&self, other: &Self, unifier: &mut Unifier) -> Self {
-        Self(self.0.join(&other.0, unifier))
+    fn join(&self, _: &Self, _: &mut Unifier) -> Self {
+        Self
     }
 
-    fn portable(&self) -> Self {
-        Self::default()
-    }
-
-    fn resume(&self, _: &Self, effects: &Effects) -> Self {
-        Self(self.0.resume(effects))
-    }
-
-    fn stamp(&self, place: &Place, _: &mut Ego) -> Self::Stamp {
+    fn stamp(&self, place: &Place, ego: &mut Ego) -> Self::Stamp {
         if place.targets.reaches_outside() {
             return Set::new();
         }
-        let rules = |held: &Held| {
+        let rules = |held: &Hold| {
             let mode = held.mode;
             Rule::all(held, place)
                 .into_iter()
                 .flatten()
                 .map(move |rule| (rule, mode))
         };
-        self.0.iter().flat_map(rules).collect()
+        ego.holds().flat_map(rules).collect()
     }
 
     fn may_race(a: &Self::Stamp, b: &Self::Stamp) -> bool {

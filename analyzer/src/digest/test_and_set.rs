@@ -6,7 +6,7 @@
 //! and the other is made while the variable is known to be zero. Taking must acquire and giving
 //! up must release, in the terms of C11.
 
-use super::{Action, Digest, Ego, Lock, Split, Write};
+use super::{Action, Digest, Ego, Lock, Split, Way, Write};
 use crate::domain::{Cell, Place, Set, Unifier};
 
 /// The held locks, with the sizes of their variables.
@@ -51,6 +51,11 @@ impl Digest for TestAndSet {
             }
             None => self.clone(),
         }
+    }
+
+    /// Leaving writes nothing, so what is held stays held.
+    fn leave(&self, _: Way, _: &mut Ego) -> Self {
+        self.clone()
     }
 
     fn approves(&self, write: &Write, _: &mut Ego) -> bool {

@@ -31,6 +31,16 @@ pub struct Identity {
     pub site: Option<Site>,
     /// Whether the last of `lineage` is its parent.
     direct: bool,
+    pub guest: Option<Guest>,
+}
+
+/// Functions that have no thread of their own, and run in any of the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Guest {
+    /// A library calls it, from within a later call or from a thread that it has started.
+    Callback,
+    /// It interrupts a thread.
+    Handler,
 }
 
 impl Identity {
@@ -49,7 +59,6 @@ impl Identity {
 pub struct Threads {
     all: Vec<Thread>,
     callbacks: [Option<Thread>; 2],
-
     known: FxHashMap<Name, Thread>,
 }
 
@@ -68,6 +77,7 @@ impl Default for Threads {
             lineage: Vec::new(),
             site: None,
             direct: false,
+            guest: None,
         };
         Self {
             all: vec![Thread(Rc::new(main))],
@@ -88,8 +98,8 @@ impl Threads {
 
     /// The one abstract thread for all callbacks from unknown code, or for all handlers that
     /// interrupt a thread. Telling them apart by history would multiply the work for little.
-    pub fn callbacks(&mut self, site: Site, interrupts: bool) -> Thread {
-        let thread = self.callbacks[usize::from(interrupts)].get_or_insert_with(|| {
+    pub fn callbacks(&mut self, site: Site, guest: Guest) -> Thread {
+        let thread = self.callbacks[guest as usize].get_or_insert_with(|| {
             let id = ThreadId::new(self.all.len());
             let thread = Thread(Rc::new(Identity {
                 id,
@@ -97,6 +107,7 @@ impl Threads {
                 lineage: Vec::new(),
                 site: Some(site),
                 direct: false,
+                guest: Some(guest),
             }));
             self.all.push(thread.clone());
             thread
@@ -123,6 +134,7 @@ impl Threads {
                     lineage,
                     site: Some(site),
                     direct,
+                    guest: None,
                 }));
                 self.all.push(thread.clone());
                 thread

@@ -4,7 +4,7 @@
 //! exists then, or if `main` makes both. A signal handler is analysed like a thread, but it is
 //! none: as long as there are no threads, it runs in `main`.
 
-use super::{Action, Create, Digest, Effects, Ego, Split};
+use super::{Action, Create, Digest, Effects, Ego, Split, Way};
 use crate::domain::{Place, Unifier};
 
 /// Each value covers those before it.
@@ -61,6 +61,11 @@ impl Digest for ThreadFlag {
             }
             _ => *self,
         }
+    }
+
+    /// The threads that have been created stay so.
+    fn leave(&self, _: Way, _: &mut Ego) -> Self {
+        *self
     }
 
     fn split(&self, other: &Self) -> Split {

@@ -4,7 +4,7 @@
 //! ancestor of the other's thread before it reaches the site that leads there: the other thread
 //! cannot have started. A thread is unique if its parent is, and has not used the site before.
 
-use super::{Action, Digest, Effects, Ego, Site, Thread};
+use super::{Action, Digest, Effects, Ego, Site, Thread, Way};
 use crate::domain::{Place, Set, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -65,6 +65,11 @@ impl Digest for History {
             },
             _ => self.clone(),
         }
+    }
+
+    /// The threads that have been created stay so.
+    fn leave(&self, _: Way, _: &mut Ego) -> Self {
+        self.clone()
     }
 
     fn join(&self, other: &Self, _: &mut Unifier) -> Self {

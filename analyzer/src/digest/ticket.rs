@@ -10,7 +10,7 @@
 
 use super::claim::{Claim, Footprint};
 use super::tally::Tally;
-use super::{Action, Create, Digest, Effects, Ego, Site, Split, ThreadId, Write};
+use super::{Action, Create, Digest, Effects, Ego, Site, Split, ThreadId, Way, Write};
 use crate::domain::{Cell, Place, Set, Term, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -165,6 +165,11 @@ impl Digest for Ticket {
             },
             _ => self.clone(),
         }
+    }
+
+    /// A ticket is never given back.
+    fn leave(&self, _: Way, _: &mut Ego) -> Self {
+        self.clone()
     }
 
     fn approves(&self, write: &Write, _: &mut Ego) -> bool {

@@ -1,6 +1,6 @@
 //! Abstract scalars. The type does not matter: an integer can carry an address.
 
-use super::{Interval, ObjectId, Offsets, SymbolKind, Symbols, Targets, Term, Unifier};
+use super::{Interval, ObjectId, Offsets, Symbol, SymbolKind, Symbols, Targets, Term, Unifier};
 use crate::ir::Scalar;
 
 /// A number in `number`, or else something computed from an address in `targets`.
@@ -61,6 +61,21 @@ impl Value {
 
     pub fn start_of(object: ObjectId) -> Self {
         Self::pointer(Targets::of(object, Offsets::ZERO))
+    }
+
+    /// The address of the only instance of `object`, or of the ego thread's.
+    pub fn address_of(object: ObjectId) -> Self {
+        Self::start_of(object).with_term(Some(Symbol::of_object(object).into()))
+    }
+
+    /// Its targets, with [`ObjectId::OUTSIDE`] among them if it is foreign.
+    pub fn targets_or_outside(&self) -> Targets {
+        match self.is_foreign() {
+            true => self
+                .targets
+                .join(&Targets::of(ObjectId::OUTSIDE, Offsets::UNKNOWN)),
+            false => self.targets.clone(),
+        }
     }
 
     pub fn or_null(self) -> Self {

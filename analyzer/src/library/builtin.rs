@@ -1,7 +1,9 @@
 //! Threads, synchronisation, allocation and control: the functions that are more than accesses.
 //!
-//! Operations on a mutex, condition variable, semaphore or barrier are not data accesses. Unless
-//! a variant says otherwise, the object is the first argument and success is 0.
+//! The table names one with `does`, and says beside it what memory the function touches and how
+//! it can fail. Unless a variant says otherwise, the object is the first argument and success is 0.
+
+use super::glibc::{c11, errno};
 
 /// Whose conventions a thread function follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +80,7 @@ pub enum Builtin {
     KeyGet,
     /// `(key, value)`
     KeySet,
-    /// Sets up or destroys a synchronisation object, or yields: returns 0 and does nothing else.
+    /// Returns 0, and does no more than its clauses say.
     Succeed,
     AtomicBegin,
     AtomicEnd,
@@ -114,38 +116,49 @@ pub enum Builtin {
     Unsupported,
 }
 
-const EBUSY: Attempt = Attempt::OrReturn(16);
-const ETIMEDOUT: Attempt = Attempt::OrReturn(110);
-const THRD_BUSY: Attempt = Attempt::OrReturn(1);
-const THRD_TIMEDOUT: Attempt = Attempt::OrReturn(4);
+impl Builtin {
+    /// The operation that the table calls `name`, as in `does try_lock`.
+    pub(super) fn named(name: &str) -> Option<Self> {
+        threads(name)
+            .or_else(|| locks(name))
+            .or_else(|| signals(name))
+            .or_else(|| runtime(name))
+    }
 
-pub(super) fn lookup(name: &str) -> Option<Builtin> {
-    threads(name)
-        .or_else(|| locks(name))
-        .or_else(|| signals(name))
-        .or_else(|| runtime(name))
+    /// Whether it runs functions of the program in the calling thread.
+    pub const fn calls_back(self) -> bool {
+        matches!(
+            self,
+            Self::Once | Self::Exit | Self::ThreadExit | Self::CleanupDone
+        )
+    }
 }
+
+const BUSY: Attempt = Attempt::OrReturn(errno::EBUSY);
+const TIMED_OUT: Attempt = Attempt::OrReturn(errno::ETIMEDOUT);
+const C11_BUSY: Attempt = Attempt::OrReturn(c11::THRD_BUSY);
+const C11_TIMED_OUT: Attempt = Attempt::OrReturn(c11::THRD_TIMEDOUT);
 
 fn threads(name: &str) -> Option<Builtin> {
     use {Attempt::Blocking, Builtin::*, ThreadApi::*};
     Some(match name {
-        "pthread_create" => ThreadCreate(Posix),
-        "thrd_create" => ThreadCreate(C11),
-        "pthread_join" => ThreadJoin(Posix, Blocking),
-        "pthread_tryjoin_np" => ThreadJoin(Posix, EBUSY),
-        "pthread_timedjoin_np" | "pthread_clockjoin_np" => ThreadJoin(Posix, ETIMEDOUT),
-        "thrd_join" => ThreadJoin(C11, Blocking),
-        "pthread_exit" | "thrd_exit" => ThreadExit,
-        "pthread_self" | "thrd_current" => ThreadSelf,
-        "pthread_detach" | "thrd_detach" => ThreadDetach,
-        "pthread_cancel" => ThreadCancel,
-        "pthread_once" | "call_once" => Once,
-        "pthread_key_create" | "tss_create" => KeyCreate,
-        "pthread_getspecific" | "tss_get" => KeyGet,
-        "pthread_setspecific" | "tss_set" => KeySet,
-        "__pthread_register_cancel" | "__pthread_unregister_cancel" => CleanupScope,
-        "__pthread_unwind_next" => CleanupDone,
-        "sched_yield" | "pthread_yield" | "thrd_yield" => Succeed,
+        "create" => ThreadCreate(Posix),
+        "c11_create" => ThreadCreate(C11),
+        "join" => ThreadJoin(Posix, Blocking),
+        "try_join" => ThreadJoin(Posix, BUSY),
+        "timed_join" => ThreadJoin(Posix, TIMED_OUT),
+        "c11_join" => ThreadJoin(C11, Blocking),
+        "exit_thread" => ThreadExit,
+        "self" => ThreadSelf,
+        "detach" => ThreadDetach,
+        "cancel" => ThreadCancel,
+        "once" => Once,
+        "create_key" => KeyCreate,
+        "get_key" => KeyGet,
+        "set_key" => KeySet,
+        "cleanup_scope" => CleanupScope,
+        "cleanup_done" => CleanupDone,
+        "succeed" => Succeed,
         _ => return None,
     })
 }
@@ -153,37 +166,21 @@ fn threads(name: &str) -> Option<Builtin> {
 fn locks(name: &str) -> Option<Builtin> {
     use {Attempt::Blocking, Builtin::*, LockMode::*};
     Some(match name {
-        "pthread_mutex_init" => MutexInit(ThreadApi::Posix),
-        "mtx_init" => MutexInit(ThreadApi::C11),
-        "pthread_mutexattr_init" => MutexAttrInit,
-        "pthread_mutexattr_settype" => MutexAttrSetType,
-        "pthread_mutex_lock" | "pthread_spin_lock" | "pthread_rwlock_wrlock" | "mtx_lock" => {
-            Lock(Exclusive, Blocking)
-        }
-        "pthread_mutex_trylock" | "pthread_spin_trylock" | "pthread_rwlock_trywrlock" => {
-            Lock(Exclusive, EBUSY)
-        }
-        "pthread_mutex_timedlock"
-        | "pthread_mutex_clocklock"
-        | "pthread_rwlock_timedwrlock"
-        | "pthread_rwlock_clockwrlock" => Lock(Exclusive, ETIMEDOUT),
-        "mtx_trylock" => Lock(Exclusive, THRD_BUSY),
-        "mtx_timedlock" => Lock(Exclusive, THRD_TIMEDOUT),
-        "pthread_rwlock_rdlock" => Lock(Shared, Blocking),
-        "pthread_rwlock_tryrdlock" => Lock(Shared, EBUSY),
-        "pthread_rwlock_timedrdlock" | "pthread_rwlock_clockrdlock" => Lock(Shared, ETIMEDOUT),
-        "pthread_mutex_unlock" | "pthread_spin_unlock" | "pthread_rwlock_unlock" | "mtx_unlock" => {
-            Unlock
-        }
-        "pthread_mutex_destroy"
-        | "pthread_mutexattr_destroy"
-        | "pthread_spin_init"
-        | "pthread_spin_destroy"
-        | "pthread_rwlock_init"
-        | "pthread_rwlock_destroy"
-        | "mtx_destroy" => Succeed,
-        "__VERIFIER_atomic_begin" => AtomicBegin,
-        "__VERIFIER_atomic_end" => AtomicEnd,
+        "init_mutex" => MutexInit(ThreadApi::Posix),
+        "c11_init_mutex" => MutexInit(ThreadApi::C11),
+        "init_mutex_type" => MutexAttrInit,
+        "set_mutex_type" => MutexAttrSetType,
+        "lock" => Lock(Exclusive, Blocking),
+        "try_lock" => Lock(Exclusive, BUSY),
+        "timed_lock" => Lock(Exclusive, TIMED_OUT),
+        "c11_try_lock" => Lock(Exclusive, C11_BUSY),
+        "c11_timed_lock" => Lock(Exclusive, C11_TIMED_OUT),
+        "read_lock" => Lock(Shared, Blocking),
+        "try_read_lock" => Lock(Shared, BUSY),
+        "timed_read_lock" => Lock(Shared, TIMED_OUT),
+        "unlock" => Unlock,
+        "begin_atomic" => AtomicBegin,
+        "end_atomic" => AtomicEnd,
         _ => return None,
     })
 }
@@ -191,23 +188,17 @@ fn locks(name: &str) -> Option<Builtin> {
 fn signals(name: &str) -> Option<Builtin> {
     use {Attempt::*, Builtin::*};
     Some(match name {
-        "pthread_cond_wait" | "cnd_wait" => CondWait(Blocking),
-        "pthread_cond_timedwait" | "pthread_cond_clockwait" => CondWait(ETIMEDOUT),
-        "cnd_timedwait" => CondWait(THRD_TIMEDOUT),
-        "pthread_cond_signal" | "cnd_signal" => CondSignal,
-        "pthread_cond_broadcast" | "cnd_broadcast" => CondBroadcast,
-        "sem_init" => SemInit,
-        "sem_wait" => SemWait(Blocking),
-        "sem_trywait" | "sem_timedwait" | "sem_clockwait" => SemWait(OrReturn(-1)),
-        "sem_post" => SemPost,
-        "pthread_barrier_init" => BarrierInit,
-        "pthread_barrier_wait" => BarrierWait,
-        "pthread_cond_init"
-        | "pthread_cond_destroy"
-        | "cnd_init"
-        | "cnd_destroy"
-        | "sem_destroy"
-        | "pthread_barrier_destroy" => Succeed,
+        "wait" => CondWait(Blocking),
+        "timed_wait" => CondWait(TIMED_OUT),
+        "c11_timed_wait" => CondWait(C11_TIMED_OUT),
+        "signal" => CondSignal,
+        "broadcast" => CondBroadcast,
+        "init_semaphore" => SemInit,
+        "take" => SemWait(Blocking),
+        "try_take" => SemWait(OrReturn(-1)),
+        "post" => SemPost,
+        "init_barrier" => BarrierInit,
+        "meet" => BarrierWait,
         _ => return None,
     })
 }
@@ -215,32 +206,24 @@ fn signals(name: &str) -> Option<Builtin> {
 fn runtime(name: &str) -> Option<Builtin> {
     use Builtin::*;
     Some(match name {
-        "__VERIFIER_assume" => Assume,
-        "abort"
-        | "_exit"
-        | "_Exit"
-        | "trap"
-        | "__assert_fail"
-        | "__assert_perror_fail"
-        | "__assert"
-        | "__VERIFIER_error"
-        | "__stack_chk_fail" => Abort,
-        "exit" | "quick_exit" => Exit,
-        "atexit" | "at_quick_exit" => AtExit,
-        "on_exit" | "__cxa_atexit" => OnExit,
-        "malloc" | "valloc" => Malloc { size: 0 },
-        "aligned_alloc" | "memalign" => Malloc { size: 1 },
+        "nondet" => Nondet,
+        "assume" => Assume,
+        "abort" => Abort,
+        "exit" => Exit,
+        "at_exit" => AtExit,
+        "on_exit" => OnExit,
+        "malloc" => Malloc { size: 0 },
+        "aligned_malloc" => Malloc { size: 1 },
         "calloc" => Calloc,
         "realloc" => Realloc,
         "posix_memalign" => PosixMemalign,
         "free" => Free,
-        "memcpy" | "memmove" | "__memcpy_chk" | "__memmove_chk" => MemCopy,
-        "memset" | "__memset_chk" => MemSet,
-        "__errno_location" => ErrnoLocation,
-        "setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp" | "__sigsetjmp_cancel" => SetJump,
-        "longjmp" | "_longjmp" | "siglongjmp" | "__longjmp_chk" => LongJump,
-        "clone" | "makecontext" | "swapcontext" | "setcontext" => Unsupported,
-        _ if name.starts_with("__VERIFIER_nondet_") => Nondet,
+        "memcpy" => MemCopy,
+        "memset" => MemSet,
+        "errno" => ErrnoLocation,
+        "setjmp" => SetJump,
+        "longjmp" => LongJump,
+        "unsupported" => Unsupported,
         _ => return None,
     })
 }

@@ -42,7 +42,7 @@ impl Names<'_> {
                 Some(span),
             ),
             Kind::Hidden(name) => (MemoryKind::Library, name, None),
-            Kind::Library => (MemoryKind::Library, "library memory", None),
+            Kind::Constant => (MemoryKind::Library, "library memory", None),
             Kind::Arguments => (MemoryKind::Library, "argv", None),
             Kind::Errno => (MemoryKind::ThreadLocal, "errno", None),
             Kind::AtomicSection => (MemoryKind::Library, "atomic section", None),

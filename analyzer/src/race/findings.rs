@@ -1,5 +1,8 @@
 //! What the static analysis found, as plain data for reports.
 
+use std::collections::BTreeSet;
+
+use crate::assumption::Assumption;
 use crate::digest::DigestSet;
 use crate::ir::{Point, Span};
 
@@ -11,6 +14,10 @@ pub struct Findings {
     pub gaps: Vec<Gap>,
     /// The functions that were reached and have neither a body nor a table entry, sorted.
     pub assumptions: Vec<String>,
+    /// What the analysis has taken on trust in this program.
+    pub rests_on: BTreeSet<Assumption>,
+    /// Whether any call that may start a thread is reached.
+    pub starts_threads: bool,
     /// Only if asked for.
     pub explanation: Option<Explanation>,
 }

@@ -16,7 +16,7 @@ pub use findings::*;
 use pairs::Pairing;
 
 use crate::analysis::{self, Accesses, CallGraph, Settings};
-use crate::digest::DigestSet;
+use crate::digest::{DigestSet, Guest};
 use crate::ir::Program;
 use crate::options::{Ablation, Options, Predicates};
 
@@ -53,7 +53,7 @@ pub fn check(
     })
 }
 
-fn settings<'a>(options: &Options, every_pair: bool, progress: &'a dyn Fn(u64)) -> Settings<'a> {
+fn settings<'a>(options: &'a Options, every_pair: bool, progress: &'a dyn Fn(u64)) -> Settings<'a> {
     let digests = match options.ablation {
         Ablation::Predicate => options.digests.union(DigestSet::paper()),
         Ablation::Remove => options.digests,
@@ -62,7 +62,7 @@ fn settings<'a>(options: &Options, every_pair: bool, progress: &'a dyn Fn(u64)) 
         DigestSet::FR.is_subset(options.digests) && options.predicates == Predicates::Bespoke;
     Settings {
         digests,
-        sv_comp: options.sv_comp,
+        options,
         record_private: every_pair || !excludes_private,
         progress,
     }
@@ -80,7 +80,21 @@ fn findings(program: &Program, accesses: &Accesses, options: &Options, explain: 
         .collect();
     assumptions.sort();
     assumptions.dedup();
+    let by_digests = accesses
+        .stamps
+        .iter()
+        .flat_map(|stamps| stamps.assumptions(options.digests));
     Findings {
+        rests_on: accesses
+            .assumptions
+            .iter()
+            .copied()
+            .chain(by_digests)
+            .collect(),
+        starts_threads: accesses
+            .threads
+            .values()
+            .any(|(thread, ..)| thread.site.is_some() && thread.guest != Some(Guest::Handler)),
         alarms: alarms::find(&pairing, &names),
         gaps: (program.caveats.iter())
             .map(|caveat| (caveat.span, &caveat.reason))

@@ -66,8 +66,8 @@ fn a_handler_reads_the_keys_of_the_thread_that_it_interrupts() {
 }
 
 #[test]
-fn a_jump_out_of_a_handler_is_a_gap() {
-    assert_gap(
+fn a_handler_can_jump_back_into_its_host() {
+    assert_alarm_on_g(
         "int setjmp(long *);
         void longjmp(long *, int), *signal(int, void (*)(int));
         long back[25];
@@ -77,7 +77,6 @@ fn a_jump_out_of_a_handler_is_a_gap() {
             if (setjmp(back)) g = 2;
             signal(2, handle);
         }",
-        "a jump out of a signal handler",
     );
 }
 

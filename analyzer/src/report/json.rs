@@ -18,6 +18,8 @@ pub fn render(report: &Report) -> String {
         &report.gaps,
         |gap| json!({ "reason": gap.reason, "place": gap.place.as_deref().map(place) }),
     );
+    let rests_on = (report.rests_on.iter())
+        .map(|assumption| json!({ "id": assumption.id(), "statement": assumption.statement() }));
     printable_json(&json!({
         "format_version": FORMAT_VERSION,
         "tool": { "name": TOOL, "version": VERSION },
@@ -28,6 +30,8 @@ pub fn render(report: &Report) -> String {
             "ablation": options.ablation,
             "predicates": options.predicates,
             "sv_comp": options.sv_comp,
+            "malloc_may_fail": options.allocation_may_fail(),
+            "assume_library": options.assume_library,
             "data_model": report.data_model.to_string(),
         },
         "verdict": report.verdict().to_string(),
@@ -37,6 +41,7 @@ pub fn render(report: &Report) -> String {
         "possible_races": each(&report.possible, |possible| race(possible, report)),
         "not_modelled": gaps,
         "assumptions": report.assumptions,
+        "rests_on": rests_on.collect::<Value>(),
         "explanation": report.explanation.as_ref().map(explanation),
         "internal_error": match &report.conclusion {
             Conclusion::Fault(fault) => Some(fault),
@@ -55,7 +60,9 @@ fn digests(set: &DigestSet) -> Value {
 
 fn proof(conclusion: &Conclusion) -> Value {
     match conclusion {
-        Conclusion::Excluded => json!({ "engine": "digests" }),
+        Conclusion::Excluded { starts_threads } => {
+            json!({ "engine": "digests", "starts_threads": starts_threads })
+        }
         Conclusion::Exhausted { states, alarms } => {
             json!({ "engine": "explorer", "states": states, "refuted_alarms": alarms })
         }

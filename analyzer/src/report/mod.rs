@@ -55,7 +55,7 @@ impl Report {
     /// Whether the program is free of data races.
     pub fn verdict(&self) -> Verdict {
         match self.conclusion {
-            Conclusion::Excluded | Conclusion::Exhausted { .. } => Verdict::RaceFree,
+            Conclusion::Excluded { .. } | Conclusion::Exhausted { .. } => Verdict::RaceFree,
             Conclusion::Confirmed(_) => Verdict::Race,
             Conclusion::Open { .. } | Conclusion::Fault(_) => Verdict::Unknown,
         }

@@ -1,9 +1,11 @@
 //! The content of a report, free of the IR and of any format.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::place::Place;
+use crate::assumption::Assumption;
 use crate::digest::DigestSet;
 use crate::explore::{Action, Schedule};
 use crate::ir::DataModel;
@@ -21,7 +23,9 @@ pub struct Report {
     /// The alarms that were neither confirmed nor refuted.
     pub(super) possible: Vec<Race>,
     pub(super) gaps: Vec<Gap>,
+    /// The functions with neither a body nor a description.
     pub(super) assumptions: Vec<String>,
+    pub(super) rests_on: BTreeSet<Assumption>,
     pub(super) explanation: Option<Explanation>,
 }
 
@@ -36,6 +40,7 @@ impl Report {
             possible: Vec::new(),
             gaps: Vec::new(),
             assumptions: Vec::new(),
+            rests_on: BTreeSet::new(),
             explanation: None,
         }
     }
@@ -51,7 +56,9 @@ impl Report {
 #[derive(Clone, Debug)]
 pub enum Conclusion {
     /// The digests exclude every race.
-    Excluded,
+    Excluded {
+        starts_threads: bool,
+    },
     /// The explorer covered every execution, which refutes the alarms of the digests.
     Exhausted {
         states: u64,

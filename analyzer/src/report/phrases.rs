@@ -173,7 +173,12 @@ impl Report {
     pub(super) fn summary(&self) -> String {
         let possible = count(self.possible.len(), "possible race");
         match &self.conclusion {
-            Conclusion::Excluded => "proved race-free by the digests".to_owned(),
+            Conclusion::Excluded {
+                starts_threads: true,
+            } => "proved race-free by the digests".to_owned(),
+            Conclusion::Excluded {
+                starts_threads: false,
+            } => "proved race-free by the digests: no thread is ever started".to_owned(),
             Conclusion::Exhausted { states, alarms } => format!(
                 "proved race-free by the explorer, which covered every execution in {}; the digests had left {}",
                 count(*states as usize, "state"),

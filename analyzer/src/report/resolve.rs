@@ -6,6 +6,7 @@ use super::model::{
 };
 use super::phrases::is_description;
 use super::place::{Origin, Places};
+use crate::assumption::Assumption;
 use crate::explore::{Execution, Outcome, RacingAccess};
 use crate::ir::{InstrKind, Point, Program};
 use crate::options::Options;
@@ -35,7 +36,9 @@ impl<'a> Resolver<'a> {
         let mut alarms: Vec<_> = findings.alarms.iter().collect();
         let mut gaps = &findings.gaps[..];
         let conclusion = match explored {
-            None if findings.proves_race_freedom() => Conclusion::Excluded,
+            None if findings.proves_race_freedom() => Conclusion::Excluded {
+                starts_threads: findings.starts_threads,
+            },
             None => Conclusion::Open { gave_up: None },
             Some(Err(fault)) => Conclusion::Fault(fault),
             Some(Ok(Outcome::GaveUp { reason })) => Conclusion::Open {
@@ -51,7 +54,15 @@ impl<'a> Resolver<'a> {
                 Conclusion::Confirmed(Box::new(self.confirmed(execution, alarm)))
             }
         };
+        let mut rests_on = match conclusion {
+            // The explorer has run every step, and gives no proof past one that it cannot run.
+            Conclusion::Exhausted { .. } => [].into(),
+            _ => findings.rests_on.clone(),
+        };
+        rests_on.insert(Assumption::DefinedBehaviour);
+        rests_on.extend(options.sv_comp.then_some(Assumption::Competition));
         Report {
+            rests_on,
             options: options.clone(),
             data_model: self.program.data_model,
             files: self.places.input_files(),

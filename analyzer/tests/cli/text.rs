@@ -186,15 +186,24 @@ fn what_is_not_modelled_is_the_reason_for_unknown() {
 }
 
 #[test]
-fn functions_without_a_body_are_listed() {
+fn a_function_without_a_body_is_missing_until_it_is_called_a_library() {
     let program = format!(
         "void log_start(int);\n{}",
         LOCKED.replace("result = 1;", "log_start(1);")
     );
-    Sandbox::with(&program)
-        .run("main.c")
-        .proves()
-        .says(&["1 function with no body", "`log_start`"]);
+    let sandbox = Sandbox::with(&program);
+    for flags in ["", "--assume-library other"] {
+        let run = sandbox.run(&format!("main.c {flags}")).leaves_open();
+        run.says(&["add its file, or pass --assume-library log_start"]);
+    }
+    for flags in [
+        "--assume-library other,log_start",
+        "--assume-library all",
+        "--sv-comp",
+    ] {
+        let run = sandbox.run(&format!("main.c {flags}")).proves();
+        run.says(&["1 function with no body", "`log_start`"]);
+    }
 }
 
 #[test]
@@ -204,7 +213,7 @@ fn a_long_list_of_assumptions_is_wrapped() {
         .map(|name| format!("void {name}(void); {name}();"))
         .collect();
     let sandbox = Sandbox::with(&format!("int main(void) {{ {calls} }}"));
-    let out = sandbox.run("main.c").proves().out;
+    let out = sandbox.run("main.c --assume-library all").proves().out;
     assert!(
         names().all(|name| out.contains(&format!("`{name}`"))),
         "{out}"

@@ -1,86 +1,179 @@
-//! What a `printf` format does with the arguments that follow it.
+//! What `printf` and `scanf` do with the arguments that follow their format.
 
-use crate::analysis::objects::{Kind, Objects};
-use crate::domain::Target;
-use crate::ir::{Global, Init, InitValue, Program};
+use super::described::LibraryCall;
+use crate::analysis::objects::{CONSTANT, Kind, Start};
+use crate::analysis::record::Mode;
+use crate::analysis::run::Run;
+use crate::analysis::state::State;
+use crate::analysis::texts::{self, Text};
+use crate::domain::{Offsets, Place, Target, Value};
+use crate::ir::{GlobalId, Scalar};
+use crate::library::format::{self, Family, Use};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Conversion {
-    Number,
-    /// `%p`
-    Address,
-    String,
-    /// `%n`
-    Count,
+const STRING: Use = Use::ReadString { most: None };
+
+/// What the formats that a pointer may point to do, all taken together.
+#[derive(Default)]
+struct Uses {
+    /// With the argument of this number.
+    numbered: Vec<(usize, Use)>,
+    /// With each argument that is a pointer, where it is not known which is which. Any number may
+    /// then be printed.
+    vague: Vec<Use>,
 }
 
-/// The bytes of `global`, if it is a constant string.
-fn text(global: &Global) -> Option<&[u8]> {
-    match global.init.as_deref().filter(|_| global.read_only)? {
-        [
-            Init {
-                offset: 0,
-                value: InitValue::Bytes(bytes),
-            },
-        ] => Some(bytes),
-        _ => None,
-    }
-}
-
-/// Whether `global` is a constant string that, as a format, would do no more than read.
-pub fn is_plain_text(global: &Global) -> bool {
-    let only_reads =
-        |conversion: &Conversion| !matches!(conversion, Conversion::Address | Conversion::Count);
-    text(global).is_some_and(|text| conversions(text).is_some_and(|all| all.iter().all(only_reads)))
-}
-
-/// The conversions of the format at `target`, if that is known.
-pub(super) fn at(target: &Target, objects: &Objects, program: &Program) -> Option<Vec<Conversion>> {
-    let Kind::Global(global) = objects.get(target.object).kind else {
-        return None;
-    };
-    conversions(
-        text(program.global(global))?
-            .get(usize::try_from(target.offsets.as_constant()?).ok()?..)?,
-    )
-}
-
-/// One for each argument, unless the format numbers its arguments itself.
-fn conversions(format: &[u8]) -> Option<Vec<Conversion>> {
-    let (mut all, mut bytes) = (Vec::new(), format.iter());
-    while bytes.any(|&byte| byte == b'%') {
-        for &byte in bytes.by_ref() {
-            match byte {
-                b'$' => return None,
-                b'*' => all.push(Conversion::Number),
-                _ if b"0123456789.-+ #'IhlLqjzZt".contains(&byte) => {}
-                b'%' | b'm' => break,
-                _ => {
-                    all.push(match byte {
-                        b's' | b'S' => Conversion::String,
-                        b'p' => Conversion::Address,
-                        b'n' => Conversion::Count,
-                        _ => Conversion::Number,
-                    });
-                    break;
-                }
+impl Run<'_, '_> {
+    pub(super) fn follow_format(
+        &mut self,
+        family: Family,
+        wide: bool,
+        format: usize,
+        list: Option<usize>,
+        call: &mut LibraryCall,
+        state: &mut State,
+    ) {
+        let text = self.string_at(call, format);
+        self.record(state, &text, Mode::READ);
+        let uses = self.uses_of(family, wide, call, format);
+        if let Some(list) = list {
+            return self.use_list(list, uses, call, state);
+        }
+        let first = call.description.fixed_arguments;
+        for (number, argument) in call.arguments.0.iter().skip(first).enumerate() {
+            let vague = match argument.scalar {
+                Scalar::Pointer(_) => &uses.vague[..],
+                _ if uses.vague.is_empty() => &[],
+                _ => &[Use::Number],
+            };
+            let numbered = uses.numbered.iter().filter(|usage| usage.0 == number);
+            for &usage in numbered.map(|usage| &usage.1).chain(vague) {
+                let string = |run: &mut Self| run.string_at(call, first + number);
+                self.use_argument(usage, &argument.value, string, call.function, state);
             }
         }
     }
-    Some(all)
-}
 
-#[cfg(test)]
-mod tests {
-    use super::Conversion::{Address, Count, Number, String};
-    use super::conversions;
+    /// The arguments in a `va_list` cannot be told apart. An address that was passed as a number
+    /// has left the program already, when it was put there.
+    fn use_list(&mut self, list: usize, uses: Uses, call: &LibraryCall, state: &mut State) {
+        let list = call.argument(list);
+        // Where a `va_list` is a pointer, it is passed by value and points to the cells itself.
+        let cells = match self.pointer_type().size() {
+            4 => list.clone(),
+            word => {
+                let place = self.place(list, word);
+                self.record(state, &place, Mode::WRITE);
+                self.peek(state, &place).0
+            }
+        };
+        let cells = self.place(&cells, Offsets::REST);
+        let (words, word) = (self.words_of(&cells), self.pointer_type().size());
+        let arguments = self.analyzer.visible(&words, word, &state.publisher);
+        let arguments = self.bounded(state, arguments);
+        let all = uses.numbered.into_iter().map(|usage| usage.1);
+        for usage in all.chain(uses.vague).filter(|usage| *usage != Use::Number) {
+            let string = |run: &mut Self| run.place(&arguments, Offsets::REST);
+            self.use_argument(usage, &arguments, string, call.function, state);
+        }
+    }
 
-    #[test]
-    fn each_argument_gets_its_conversion() {
-        assert_eq!(
-            conversions(b"100%% %-*.3s %lld%m%hn %p"),
-            Some(vec![Number, String, Number, Count, Address])
-        );
-        assert_eq!(conversions(b"%2$s %1$d"), None);
+    /// `string` gives the memory at `argument` where the format does not limit it.
+    fn use_argument(
+        &mut self,
+        usage: Use,
+        argument: &Value,
+        string: impl FnOnce(&mut Self) -> Place,
+        function: crate::ir::FunctionId,
+        state: &mut State,
+    ) {
+        let word = self.pointer_type().size();
+        match usage {
+            Use::Number | Use::Address => self.send(argument, state),
+            Use::ReadString { most } => {
+                let mut place = string(self);
+                place.size = place.size.min(most.unwrap_or(u64::MAX).max(1));
+                self.record(state, &place, Mode::READ);
+            }
+            Use::Write { most } => {
+                let place = match most {
+                    Some(most) => self.place(argument, most),
+                    None => string(self),
+                };
+                let bytes = self.received();
+                self.fill(state, &place, &bytes);
+            }
+            Use::WriteAddress => {
+                let place = self.place(argument, word);
+                self.may_store(state, &place, &Value::WILD);
+            }
+            Use::WriteAllocated => {
+                let new = self.allocate_heap(function, Start::Junk, state);
+                let place = self.place(argument, word);
+                self.may_store(state, &place, &new);
+            }
+        }
+    }
+
+    fn uses_of(&self, family: Family, wide: bool, call: &LibraryCall, format: usize) -> Uses {
+        let literal = call
+            .arguments
+            .0
+            .get(format)
+            .and_then(|format| format.literal);
+        if let Some(numbered) = literal.and_then(|(global, _)| self.parse(family, wide, global, 0))
+        {
+            let vague = Vec::new();
+            return Uses { numbered, vague };
+        }
+        let (pointer, mut uses) = (call.argument(format), Uses::default());
+        let mut is_known = !pointer.is_foreign();
+        let prints_narrow = family == Family::Print && !wide;
+        for &Target { object, offsets } in pointer.targets.iter() {
+            match self.analyzer.objects.get(object).kind {
+                Kind::Text(Text::WithAddresses) if prints_narrow => {
+                    uses.vague.extend([STRING, Use::Address]);
+                }
+                Kind::Text(Text::Plain) if prints_narrow => uses.vague.push(STRING),
+                // A translation has the conversions of its original, which comes with it.
+                _ if object == CONSTANT && prints_narrow => uses.vague.push(STRING),
+                Kind::Global(global)
+                    if let Some(offset) = offsets.as_constant()
+                        && let Some(numbered) = self.parse(family, wide, global, offset) =>
+                {
+                    uses.numbered.extend(numbered);
+                }
+                _ => is_known = false,
+            }
+        }
+        if !is_known {
+            uses.vague = match family {
+                Family::Print => vec![STRING, Use::Address, Use::Write { most: Some(8) }],
+                Family::Scan => vec![Use::Write { most: None }, Use::WriteAddress],
+            };
+        }
+        uses
+    }
+
+    /// The uses of the format at `offset` in `global`, if that is a constant string and valid.
+    fn parse(
+        &self,
+        family: Family,
+        wide: bool,
+        global: GlobalId,
+        offset: i64,
+    ) -> Option<Vec<(usize, Use)>> {
+        let program = self.analyzer.program;
+        let bytes = texts::bytes_of(program.global(global))?;
+        let bytes = bytes.get(usize::try_from(offset).ok()?..)?;
+        if !wide {
+            return format::uses(family, bytes, program.data_model);
+        }
+        let character = |bytes: &[u8]| {
+            bytes
+                .iter()
+                .rfold(0, |all, &byte| all << 8 | u32::from(byte))
+        };
+        let characters: Vec<u32> = bytes.chunks(4).map(character).collect();
+        format::uses(family, &characters, program.data_model)
     }
 }

@@ -1,8 +1,6 @@
 //! Thread-specific data.
 
-use super::Arguments;
-use crate::analysis::analyzer::Hooks;
-use crate::analysis::effect::Effect;
+use crate::analysis::events::Event;
 use crate::analysis::objects::Kind;
 use crate::analysis::run::Run;
 use crate::analysis::state::State;
@@ -15,23 +13,18 @@ impl Run<'_, '_> {
     pub(super) fn create_key(
         &mut self,
         function: FunctionId,
-        arguments: &Arguments,
+        result: &Value,
+        destructor: &Value,
         state: &mut State,
-    ) -> Value {
+    ) {
         let key = self.allocate(Kind::Key, function).targets;
-        let functions = self.functions_at(arguments.value(1));
-        let destructors = key
-            .objects()
-            .flat_map(|key| functions.iter().map(move |&function| (key, function)))
-            .collect();
-        self.emit(Effect::Hooks(Hooks {
-            destructors,
-            ..Hooks::default()
-        }));
+        for &destructor in self.functions_at(destructor).iter() {
+            key.objects()
+                .for_each(|key| self.announce(Event::Destructor(key, destructor)));
+        }
         // Mangled, since as a number it can be anything.
         let key = Value::pointer(key.mangled()).named(&mut self.symbols);
-        self.store_through(state, arguments.value(0), &key, Scalar::Unsigned(4));
-        Value::constant(0)
+        self.store_through(state, result, &key, Scalar::Unsigned(4));
     }
 
     fn key_place(&mut self, key: &Value) -> Place {
@@ -54,9 +47,8 @@ impl Run<'_, '_> {
         self.load(state, &place, self.pointer_type(), None)
     }
 
-    pub(super) fn set_key(&mut self, key: &Value, value: &Value, state: &mut State) -> Value {
+    pub(super) fn set_key(&mut self, key: &Value, value: &Value, state: &mut State) {
         let place = self.key_place(key);
         self.store(state, &Write::plain(&place, value), self.pointer_type());
-        Value::constant(0)
     }
 }

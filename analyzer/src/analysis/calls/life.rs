@@ -1,15 +1,17 @@
 //! How a thread starts and ends.
 
-use super::Arguments;
+use super::arguments::Arguments;
 use crate::analysis::effect::Effect;
+use crate::analysis::events::{Event, Hook, Topic};
 use crate::analysis::memory::Reach;
-use crate::analysis::objects::{ARGUMENTS, Objects};
+use crate::analysis::objects::{ARGUMENTS, Instances, Objects};
 use crate::analysis::run::{Returns, Run};
 use crate::analysis::state::State;
 use crate::analysis::units::Exit;
-use crate::digest::{Action, Write};
+use crate::digest::{Action, Guest, Product, Way, Write};
 use crate::domain::{Cell, Interval, Place, Set, Symbol, SymbolKind, Targets, Term, Value};
-use crate::ir::{FunctionId, Scalar};
+use crate::ir::{FunctionId, GlobalId, Scalar};
+use crate::library::cause;
 
 /// `main` starts out knowing the initial values of at most so many globals.
 const MOST_KNOWN_GLOBALS: usize = 32;
@@ -40,13 +42,8 @@ impl Run<'_, '_> {
                 argument: &argument,
             },
         );
-        self.allow_cancellation(&state);
-        let cancelled = self
-            .analyzer
-            .calls
-            .cancels_threads
-            .then(|| self.after_jump(&state))
-            .flatten();
+        self.allow_interruption(&state);
+        let at_start = state.clone();
         // A handler or callback may have more parameters than the one that a thread has.
         let arguments = self.pointers([
             argument,
@@ -56,25 +53,46 @@ impl Run<'_, '_> {
             Value::WILD,
             Value::WILD,
         ]);
-        let returns = self.call_start(function, &arguments, state);
-        for (state, result) in returns
-            .into_iter()
-            .chain(cancelled.map(|state| (state, Value::JUNK)))
-        {
+        for (state, result) in self.call_start(function, &arguments, state) {
             self.end_thread(&result, state);
         }
+        self.end_abruptly(&at_start);
+    }
+
+    /// Ends the thread from wherever a cancellation, a guest or a library may have made it leave.
+    fn end_abruptly(&mut self, at_start: &State) {
+        let by_library = self
+            .analyzer
+            .happens(Event::CallsUnknownCode(self.thread.id));
+        let may_end = by_library || self.is_interruptible;
+        let Some(state) = may_end.then(|| self.after_jump(at_start)).flatten() else {
+            return;
+        };
+        if by_library {
+            self.exit(state.clone());
+        }
+        let wild = by_library || self.analyzer.happens(Event::GuestLeaves);
+        self.end_thread(
+            &Value {
+                wild,
+                ..Value::JUNK
+            },
+            state,
+        );
     }
 
     fn run_main(&mut self, mut state: State) {
         if self.analyzer.level.numbers {
             self.recall_globals(&mut state);
         }
-        self.allow_cancellation(&state);
+        self.allow_interruption(&state);
+        let at_start = state.clone();
         let count = Value::of(Interval::new(0, i32::MAX.into()));
+        let environment = self.analyzer.objects.hidden("environment", Instances::One);
         let arguments = self.pointers([
             count,
             Value::start_of(ARGUMENTS),
-            Value::start_of(ARGUMENTS),
+            Value::start_of(environment),
         ]);
         let mut states = vec![state];
         let program = self.analyzer.program;
@@ -84,7 +102,8 @@ impl Run<'_, '_> {
                 .flat_map(|state| self.call_start(function, &arguments, state));
             states = returns.map(|(state, _)| state).collect();
         }
-        states.into_iter().for_each(|state| drop(self.exit(state)));
+        states.into_iter().for_each(|state| self.exit(state));
+        self.end_abruptly(&at_start);
     }
 
     /// Descends into the first function of a thread, however heavy it is.
@@ -137,23 +156,48 @@ impl Run<'_, '_> {
         }
     }
 
-    pub(super) fn exit_thread(&mut self, result: &Value, state: State) -> Returns {
-        // Cleanup handlers are reached by a jump.
-        self.jump(&state);
-        self.end_thread(result, state);
-        Returns::new()
+    fn exit_handlers(&mut self) -> Set<FunctionId> {
+        let destructors = self.analyzer.program.destructors.iter().copied().collect();
+        self.analyzer.hooks(Hook::AtExit).union(&destructors)
     }
 
-    fn end_thread(&mut self, result: &Value, mut state: State) {
+    /// Runs what is registered for the end of the program, while other threads go on.
+    pub(super) fn exit(&mut self, state: State) {
+        let arguments = self.pointers([Value::WILD, Value::WILD]);
+        let handlers = self.exit_handlers();
+        let calls = handlers.iter().map(|&handler| (handler, arguments.clone()));
+        self.call_repeatedly(&calls.collect::<Vec<_>>(), state);
+    }
+
+    /// Once `main` has ended on its own, the last thread to end runs the exit handlers. They can
+    /// only race with threads that they start themselves.
+    fn leave_exit_to_others(&mut self, state: &mut State) {
+        let handlers = self.exit_handlers();
+        let calls = self.analyzer.calls;
+        if handlers
+            .iter()
+            .any(|&handler| calls.may_start_threads(handler))
+        {
+            self.start_guests(&handlers, Guest::Callback, state);
+        }
+    }
+
+    pub(super) fn end_thread(&mut self, result: &Value, mut state: State) {
+        if self.thread.site.is_none() {
+            self.leave_exit_to_others(&mut state);
+        }
         if !result.is_number() {
             // Foreign code gets the result, and so does a join of a handle that came back from it.
-            let handle = self.analyzer.objects.thread(self.thread.id);
-            let leaks = self.is_callback() || self.analyzer.is_leaked(handle);
+            let leaks = self.is_callback() || self.analyzer.is_handle_leaked(self.thread.id);
             let reach = if leaks { Reach::Leaked } else { Reach::Shared };
             self.share(&result.targets, reach, &mut state);
         }
-        let destructors = self.analyzer.read_hooks().destructors;
-        let calls = destructors.iter().map(|&(key, destructor)| {
+        let destructors = self.analyzer.events_on(Topic::Destructors);
+        let destructors = destructors.iter().filter_map(|event| match *event {
+            Event::Destructor(key, destructor) => Some((key, destructor)),
+            _ => None,
+        });
+        let calls = destructors.map(|(key, destructor)| {
             let (targets, size) = (Targets::starts_of([key]), self.pointer_type().size());
             let value = self.analyzer.visible(&targets, size, &state.publisher);
             (
@@ -166,10 +210,32 @@ impl Run<'_, '_> {
         });
         let calls: Vec<_> = calls.filter(|call| !call.1.value(0).is_none()).collect();
         for state in self.call_repeatedly(&calls, state) {
-            if self.analyzer.calls.has_robust_mutexes {
+            // The next thread can lock a robust mutex, with any value in place.
+            if self
+                .analyzer
+                .happens(Event::Caused(cause::FALLIBLE_MUTEXES))
+            {
                 self.release(&state, &Set::new());
             }
-            self.emit(Effect::End(Exit::new(result, &state.digests)));
+            self.end_thread_locals(&state);
+            let digests = self.with_ego(&state, |ego| Product::leave(Way::End, ego));
+            self.emit(Effect::End(Exit::new(result, &digests)));
+        }
+    }
+
+    /// The next thread reuses the memory of the thread-locals.
+    fn end_thread_locals(&mut self, state: &State) {
+        let is_own_thread = self.thread.guest.is_none() && self.thread.site.is_some();
+        if self.analyzer.recording.is_none()
+            || self.analyzer.settings.options.sv_comp
+            || !is_own_thread
+        {
+            return;
+        }
+        let globals = self.analyzer.program.globals.iter().enumerate();
+        for (index, global) in globals.filter(|(_, global)| global.thread_local) {
+            let start = Value::address_of(Objects::global(GlobalId::new(index)));
+            self.end_lifetime(&start, global.span, state);
         }
     }
 }

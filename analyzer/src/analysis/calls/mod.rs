@@ -1,53 +1,34 @@
 //! Calls: descending into small functions, summarising the others, and the library.
 
+mod arguments;
 mod builtins;
-pub mod format;
+mod described;
+mod format;
 mod keys;
+mod leave;
 mod life;
-mod summaries;
+mod operands;
 mod sync;
 mod threads;
 mod unknown;
 
 use std::rc::Rc;
 
+use arguments::Arguments;
+
 use super::analyzer::Key;
 use super::branch::is_comparison;
+use super::events::Hook;
 use super::memory::{Reach, View};
-use super::objects::Kind;
 use super::paths::Paths;
 use super::record::Finding;
 use super::run::{Returns, Run};
 use super::state::State;
-use super::units::Entry;
-use crate::digest::Write;
+use super::units::{Entry, Exit};
 use crate::domain::{Set, Value};
-use crate::ir::{Body, Call, Expr, FunctionId, Reg, Scalar, VARIADIC_CELL};
-use crate::library::{self, Model};
+use crate::ir::{BlockId, Call, Expr, FunctionId};
 use crate::solver::flow::Flow;
 use crate::solver::system;
-
-#[derive(Clone)]
-pub struct Argument {
-    pub value: Value,
-    pub scalar: Scalar,
-    /// The size of the array that it is the address of.
-    pub array: Option<u64>,
-    /// Whether that array is an element of another.
-    pub is_row: bool,
-}
-
-/// The arguments of one call. One that is missing reads as junk.
-#[derive(Clone, Default)]
-pub struct Arguments(Vec<Argument>);
-
-impl Arguments {
-    fn value(&self, index: usize) -> &Value {
-        self.0
-            .get(index)
-            .map_or(const { &Value::JUNK }, |argument| &argument.value)
-    }
-}
 
 /// How deep calls are descended into, whatever their weight.
 const DEEPEST_DESCENT: usize = 32;
@@ -92,72 +73,36 @@ impl Run<'_, '_> {
         }
     }
 
-    pub(super) fn arguments(&mut self, args: &[Expr], state: &State) -> Arguments {
-        let argument = |expr: &Expr| {
-            let (array, is_row) = match expr {
-                Expr::Array { size, base } => (
-                    Some(*size),
-                    matches!(**base, Expr::Index { .. } | Expr::Array { .. }),
-                ),
-                _ => (None, false),
-            };
-            Argument {
-                value: self.eval(expr, state).named(&mut self.symbols),
-                scalar: self.scalar_of(expr),
-                array,
-                is_row,
-            }
-        };
-        Arguments(args.iter().map(argument).collect())
-    }
-
-    /// Arguments of pointer type.
-    fn pointers(&self, values: impl IntoIterator<Item = Value>) -> Arguments {
-        Arguments(
-            values
-                .into_iter()
-                .map(|value| Argument {
-                    value,
-                    scalar: self.pointer_type(),
-                    array: None,
-                    is_row: false,
-                })
-                .collect(),
-        )
-    }
-
     /// The program's functions that `pointer` may point to.
     fn functions_at(&mut self, pointer: &Value) -> Set<FunctionId> {
         let known = self.analyzer.objects.functions_in(&pointer.targets);
         if pointer.is_foreign() {
-            known.union(&self.analyzer.read_hooks().leaked)
+            known.union(&self.analyzer.hooks(Hook::Leaked))
         } else {
             known
         }
     }
 
-    /// Whether calling `function` with `arguments` is defined. Programs do cast functions to other
-    /// types, so this only thins out a set of callees that is vague anyway.
+    /// Whether `function` gets a value for each parameter that it uses. Programs do cast functions
+    /// to other types, so nothing more is asked.
     fn can_take(&self, function: FunctionId, arguments: &Arguments) -> bool {
-        self.analyzer
-            .program
-            .function(function)
-            .body
-            .as_ref()
-            .is_none_or(|body| {
-                let is_alike = |(&reg, argument): (&Reg, &Argument)| {
-                    body.register(reg).size().max(4) == argument.scalar.size().max(4)
-                };
-                let same_count = body.params.len() == arguments.0.len()
-                    || body.variadic.is_some() && body.params.len() < arguments.0.len();
-                same_count && body.params.iter().zip(&arguments.0).all(is_alike)
-            })
+        let graph = self.analyzer.calls.graph_of(function);
+        graph.is_none_or(|(body, _, shape)| {
+            let mut missing = body.params.iter().skip(arguments.0.len());
+            !missing.any(|&reg| shape.is_live(BlockId(0), reg))
+        })
     }
 
     fn call_pointer(&mut self, pointer: &Value, arguments: &Arguments, state: State) -> Returns {
         let mut functions = self.functions_at(pointer);
-        if functions.is_empty() && !pointer.is_number() && !pointer.is_foreign() {
+        let is_function = !functions.is_empty() || pointer.is_foreign();
+        if !is_function && !pointer.is_number() {
             self.gap("a call to code in data memory is not modelled".to_owned());
+        } else {
+            self.require(
+                is_function,
+                "this calls a pointer that is null or uninitialized",
+            );
         }
         if pointer.is_foreign() || functions.len() > MOST_INDIRECT_DESCENTS {
             functions = functions.filter(|&function| self.can_take(function, arguments));
@@ -168,7 +113,7 @@ impl Run<'_, '_> {
             .flat_map(|&function| self.call(function, arguments, descends, state.clone()))
             .collect();
         if pointer.is_foreign() {
-            returns.extend(self.call_unknown(arguments, false, state));
+            returns.extend(self.call_unknown(None, arguments, state));
         }
         returns
     }
@@ -182,34 +127,7 @@ impl Run<'_, '_> {
     ) -> Returns {
         let declared = self.analyzer.program.function(function);
         let Some(body) = &declared.body else {
-            let returns = match self.analyzer.calls.model(function) {
-                Some(Model::Builtin(builtin)) => {
-                    return self.call_builtin(builtin, function, arguments, state);
-                }
-                Some(Model::Summary(summary)) => {
-                    self.apply_summary(summary, function, arguments, state)
-                }
-                None => {
-                    self.report(Finding::UnknownFunction(function));
-                    self.call_unknown(arguments, true, state)
-                }
-            };
-            if library::EXITS_ON_STATUS.contains(&declared.name.as_str())
-                && !arguments.value(0).is_zero()
-            {
-                returns
-                    .iter()
-                    .for_each(|(state, _)| drop(self.exit(state.clone())));
-            }
-            // Like `err`, such a function may well call `exit`.
-            return if declared.no_return {
-                returns
-                    .into_iter()
-                    .flat_map(|(state, _)| self.exit(state))
-                    .collect()
-            } else {
-                returns
-            };
+            return self.call_library(function, arguments, state);
         };
         let values = self.parameters(body, function, arguments, &mut state);
         let is_light =
@@ -225,31 +143,33 @@ impl Run<'_, '_> {
         }
     }
 
-    /// A value for each parameter, and then the address of the variadic arguments.
-    fn parameters(
+    fn call_library(
         &mut self,
-        body: &Body,
         function: FunctionId,
         arguments: &Arguments,
-        state: &mut State,
-    ) -> Vec<Value> {
-        let convert = |(index, &reg)| match arguments.0.get(index) {
-            Some(Argument { value, scalar, .. }) if *scalar != body.register(reg) => {
-                self.cast(value.clone(), *scalar, body.register(reg))
-            }
-            _ => arguments.value(index).clone(),
-        };
-        let mut values: Vec<Value> = body.params.iter().enumerate().map(convert).collect();
-        if body.variadic.is_some() {
-            let cells = self.allocate(Kind::Stack(self.span), function);
-            for (index, extra) in (0..).zip(arguments.0.iter().skip(body.params.len())) {
-                let cell = self.offset(&cells, &Value::constant(index), VARIADIC_CELL as i64);
-                let place = self.place(&cell, extra.scalar.size());
-                self.store(state, &Write::plain(&place, &extra.value), extra.scalar);
-            }
-            values.push(cells);
+        state: State,
+    ) -> Returns {
+        let (calls, options) = (self.analyzer.calls, self.analyzer.settings.options);
+        let declared = calls.program.function(function);
+        // Without a prototype, only the call shows whether the function is the library's.
+        let has_prototype = declared.signature.parameters.is_some();
+        let description = (calls.description(function))
+            .filter(|description| has_prototype || description.takes(arguments.0.len()));
+        if self.analyzer.recording.is_some()
+            && let Some(doubt) = calls.doubt_about(function, description, options)
+        {
+            self.gap(doubt);
         }
-        values
+        let returns = match description {
+            Some(description) => self.call_described(description, function, arguments, state),
+            None => self.call_unknown(Some(function), arguments, state),
+        };
+        if !declared.no_return {
+            return returns;
+        }
+        // Like `err`, such a function may well call `exit`.
+        returns.into_iter().for_each(|(state, _)| self.exit(state));
+        Returns::new()
     }
 
     fn call_summarised(
@@ -272,10 +192,9 @@ impl Run<'_, '_> {
         self.report(Finding::Unit(unit));
         system::demand(self.analyzer, unit);
         self.analyzer.agenda.read(Key::Returns(unit));
-        let (exits, effects) = (
-            self.analyzer.units.get(unit).returns.clone(),
-            self.analyzer.units.get(unit).effects,
-        );
+        let callee = self.analyzer.units.get(unit);
+        let (exits, effects) = (callee.returns.clone(), callee.effects);
+        let unwinding = callee.unwinding.clone();
         self.effects.extend(&effects);
         let mut state = state.clone();
         // A lock that is held before and after may have been given up in between.
@@ -290,15 +209,22 @@ impl Run<'_, '_> {
         state
             .view
             .forget(|seen| effects.written.may_reach(&seen.place.targets));
-        let resume = |exit: super::units::Exit| {
+        let resume = |run: &mut Self, exit: &Exit| {
             let mut state = state.clone();
             let digests = state.digests.resume(&exit.digests, &effects);
             if digests != *state.digests {
-                self.set_digests(&mut state, digests);
+                run.set_digests(&mut state, digests);
             }
-            (state, exit.value)
+            state
         };
-        exits.into_iter().map(resume).collect()
+        if let Some(exit) = unwinding {
+            let state = resume(self, &exit);
+            self.unwind(0, &state);
+        }
+        let returns = exits.into_iter();
+        returns
+            .map(|exit| (resume(self, &exit), exit.value))
+            .collect()
     }
 
     /// Makes any number of `calls`, in any order.

@@ -1,259 +1,227 @@
 //! Mutexes, condition variables, semaphores, barriers and once controls.
 
+use super::described::LibraryCall;
 use super::{Arguments, returning};
+use crate::analysis::effect::Effect;
+use crate::analysis::events::Event;
 use crate::analysis::record::Finding;
 use crate::analysis::run::{Returns, Run};
 use crate::analysis::state::State;
+use crate::assumption::Assumption;
 use crate::digest::{Action, Write};
 use crate::domain::{Cell, Interval, ObjectId, Place, Value};
-use crate::ir::{FunctionId, Scalar};
-use crate::library::{Attempt, Builtin, LockMode, ThreadApi};
+use crate::ir::Scalar;
+use crate::library::glibc::{MutexKind, Opaque};
+use crate::library::{Builtin, LockMode, ThreadApi, cause};
 
-const RECURSIVE: i128 = 1;
-const ERROR_CHECKING: i128 = 2;
-const ANY_ERROR: Attempt = Attempt::OrReturn(1);
-/// Success, or any error number.
-pub(super) const ANY_STATUS: Value = Value::of(Interval::new(0, 255));
+/// The kinds that attributes can give a mutex beyond those of [`MutexKind`], such as robust.
+const FALLIBLE_KINDS: Interval = Interval::new(4, 127);
 
 fn atomic_section() -> Place {
-    Place::at(
-        Cell {
-            object: ObjectId::ATOMIC_SECTION,
-            offset: 0,
-        },
-        1,
-    )
-}
-
-/// The path on which `attempt` gives up.
-pub(super) fn failure(attempt: Attempt, state: &State) -> Returns {
-    match attempt {
-        Attempt::Blocking => Returns::new(),
-        // The usual reason is known, but there are others.
-        Attempt::OrReturn(code) if code < 0 => {
-            returning(state.clone(), Value::constant(code.into()))
-        }
-        Attempt::OrReturn(_) => returning(state.clone(), Value::of(Interval::new(1, 255))),
-    }
+    let cell = Cell {
+        object: ObjectId::ATOMIC_SECTION,
+        offset: 0,
+    };
+    Place::at(cell, 1)
 }
 
 impl Run<'_, '_> {
+    /// The operations on synchronisation objects that have one way to succeed.
     pub(super) fn synchronise(
         &mut self,
-        builtin: Builtin,
-        function: FunctionId,
-        arguments: &Arguments,
-        mut state: State,
-    ) -> Returns {
-        let (first, third) = (arguments.value(0), arguments.value(2));
-        let object = &self.place(first, 1);
-        let (mut returns, mut result) = (Returns::new(), Value::constant(0));
-        // A robust mutex tells of its owner's end, and after that may refuse to be locked.
-        let is_robust = self.analyzer.calls.has_robust_mutexes
-            && matches!(builtin, Builtin::Lock(..) | Builtin::CondWait(_));
-        match builtin {
-            Builtin::MutexAttrInit => self.set_kind(first, &Value::constant(0), &mut state),
-            Builtin::MutexAttrSetType => self.set_kind(first, arguments.value(1), &mut state),
-            Builtin::MutexInit(api) => self.init_mutex(api, first, arguments.value(1), &mut state),
-            Builtin::Lock(mode, attempt) => {
-                returns = failure(if is_robust { ANY_ERROR } else { attempt }, &state);
-                result = self.lock(function, first, mode, &mut state);
+        operation: Builtin,
+        call: &LibraryCall,
+        state: &mut State,
+    ) -> Value {
+        let (first, second, third) = (call.argument(0), call.argument(1), call.argument(2));
+        match operation {
+            Builtin::MutexAttrInit => self.set_kind(first, &Value::constant(0), state),
+            Builtin::MutexAttrSetType => self.set_kind(first, second, state),
+            Builtin::MutexInit(api) => self.init_mutex(api, first, second, state),
+            Builtin::SemInit => {
+                let (semaphore, value) = (&self.object_at(first), third);
+                self.act(state, &Action::SemInit { semaphore, value });
             }
-            Builtin::Unlock => result = self.unlock(first, &mut state),
-            Builtin::CondWait(attempt) => {
-                let mutex = &self.place(arguments.value(1), 1);
-                self.act(&mut state, &Action::Unlock { mutex });
-                self.act(
-                    &mut state,
-                    &Action::Lock {
-                        mutex,
-                        mode: LockMode::Exclusive,
-                        counts: true,
-                    },
-                );
-                returns = failure(attempt, &state);
+            Builtin::SemWait(_) => {
+                let semaphore = &self.object_at(first);
+                self.act(state, &Action::SemWait { semaphore });
             }
-            Builtin::SemInit => self.act(
-                &mut state,
-                &Action::SemInit {
-                    semaphore: object,
-                    value: third,
-                },
-            ),
-            Builtin::SemWait(attempt) => {
-                returns = failure(attempt, &state);
-                self.act(&mut state, &Action::SemWait { semaphore: object });
+            Builtin::BarrierInit => {
+                let (barrier, count) = (&self.object_at(first), third);
+                self.act(state, &Action::BarrierInit { barrier, count });
             }
-            Builtin::SemPost => self.act(&mut state, &Action::SemPost { semaphore: object }),
-            Builtin::BarrierInit => self.act(
-                &mut state,
-                &Action::BarrierInit {
-                    barrier: object,
-                    count: third,
-                },
-            ),
             Builtin::BarrierWait => {
-                self.act(&mut state, &Action::BarrierWait { barrier: object });
-                result = Value::of(Interval::new(-1, 0));
+                let barrier = &self.object_at(first);
+                self.act(state, &Action::BarrierWait { barrier });
+                return Value::of(Interval::new(-1, 0));
             }
-            Builtin::Once => return self.once(object, arguments.value(1), state),
-            Builtin::AtomicBegin => self.enter_atomic_section(&mut state),
-            Builtin::AtomicEnd => self.leave_atomic_section(&mut state),
-            _ => self.gap(format!(
-                "{} is not modelled",
-                self.analyzer.program.function(function).name
-            )),
+            // A wait may end without a signal, so a signal orders nothing.
+            Builtin::CondSignal | Builtin::CondBroadcast => drop(self.object_at(first)),
+            Builtin::AtomicBegin => self.enter_atomic_section(state),
+            Builtin::AtomicEnd => self.leave_atomic_section(state),
+            _ => self.gap(format!("{operation:?} is not modelled")),
         }
-        returns.push((state, if is_robust { ANY_STATUS } else { result }));
-        returns
+        Value::constant(0)
+    }
+
+    /// The synchronisation object that `pointer` must point to.
+    fn object_at(&mut self, pointer: &Value) -> Place {
+        let place = self.place(pointer, 1);
+        self.require_memory(pointer, &place);
+        place
     }
 
     pub(in crate::analysis) fn enter_atomic_section(&mut self, state: &mut State) {
-        self.act(
-            state,
-            &Action::Lock {
-                mutex: &atomic_section(),
-                mode: LockMode::Exclusive,
-                counts: true,
-            },
-        );
+        self.take(&atomic_section(), LockMode::Exclusive, state);
     }
 
     pub(in crate::analysis) fn leave_atomic_section(&mut self, state: &mut State) {
-        self.act(
-            state,
-            &Action::Unlock {
-                mutex: &atomic_section(),
-            },
-        );
+        self.give_up(&atomic_section(), state);
     }
 
-    /// Locking a held mutex again blocks for ever or counts, unless it is refused with an error.
-    fn lock(
-        &mut self,
-        function: FunctionId,
-        pointer: &Value,
-        mode: LockMode,
-        state: &mut State,
-    ) -> Value {
-        let mutex = &self.place(pointer, 1);
+    fn take(&mut self, mutex: &Place, mode: LockMode, state: &mut State) {
+        let at = (self.point, self.span);
+        self.act(state, &Action::Lock { mutex, mode, at });
+    }
+
+    /// An unlock of a mutex that is not held on every path may take it from another thread.
+    fn give_up(&mut self, mutex: &Place, state: &mut State) {
+        if state.digests.holdings.depth(mutex) == 0 {
+            self.emit(Effect::Steal(mutex.targets.clone()));
+        }
+        self.act(state, &Action::Unlock { mutex });
+    }
+
+    /// Whether the ego thread is known to hold `mutex`.
+    pub(super) fn holds(&mut self, mutex: &Place, state: &State) -> bool {
+        state.digests.holdings.depth(mutex) > 0 && !self.analyzer.is_stolen(&mutex.targets)
+    }
+
+    pub(super) fn lock(&mut self, mode: LockMode, call: &LibraryCall, mut state: State) -> Returns {
+        let mutex = &self.object_at(call.argument(0));
         if let Some(cell) = mutex.cell() {
             self.report(Finding::Lock(cell, self.span));
         }
-        let is_held = state
-            .publisher
-            .locks
-            .iter()
-            .any(|lock| mutex.targets.may_be(lock.cell));
-        let refuses = is_held && self.may_refuse(function, pointer, mode, state);
-        // Of a mutex that is no fixed cell, it is not known whether it is held.
-        let may_fail = refuses || mutex.cell().is_none() && self.analyzer.calls.sets_mutex_types;
-        self.act(
-            state,
-            &Action::Lock {
-                mutex,
-                mode,
-                counts: !refuses,
-            },
-        );
-        if may_fail {
-            ANY_STATUS
-        } else {
-            Value::constant(0)
+        if mode == LockMode::Shared {
+            self.assume(Assumption::ReadLocks);
         }
+        let mut returns = call.failure(self.may_refuse(mutex, call, &state), &state);
+        self.take(mutex, mode, &mut state);
+        returns.push((state, Value::constant(0)));
+        returns
     }
 
-    /// A mutex of another than the default type refuses a thread that does not hold it.
-    fn unlock(&mut self, pointer: &Value, state: &mut State) -> Value {
-        let mutex = &self.place(pointer, 1);
-        let is_held = state
-            .publisher
-            .locks
-            .iter()
-            .any(|lock| mutex.cell() == Some(lock.cell));
-        let may_fail = !is_held && self.may_have_type(pointer);
-        self.act(state, &Action::Unlock { mutex });
-        if may_fail {
-            ANY_STATUS
-        } else {
-            Value::constant(0)
-        }
-    }
-
-    /// Whether attributes or a static initializer may have given `mutex` a type.
-    fn may_have_type(&mut self, mutex: &Value) -> bool {
-        let field = self.kind_field(mutex);
-        let place = self.place(&field, Scalar::INT.size());
-        let is_type = |kind: Value| (RECURSIVE..=ERROR_CHECKING).contains(&kind.number.high());
-        self.analyzer.calls.sets_mutex_types
-            || self.analyzer.initial_value(&place).is_some_and(is_type)
-    }
-
-    fn may_refuse(
-        &mut self,
-        function: FunctionId,
-        mutex: &Value,
-        mode: LockMode,
-        state: &State,
-    ) -> bool {
-        if self
-            .analyzer
-            .program
-            .function(function)
-            .name
-            .contains("rwlock")
-        {
-            return mode == LockMode::Exclusive
-                || state
-                    .publisher
-                    .locks
-                    .iter()
-                    .any(|lock| lock.mode == LockMode::Exclusive);
-        }
-        let field = self.kind_field(mutex);
-        self.kind(&field, state)
-            .range(Scalar::INT)
-            .contains(ERROR_CHECKING)
-    }
-
-    /// Where glibc keeps the kind of a mutex, which is also where its static initializers put it.
-    fn kind_field(&mut self, mutex: &Value) -> Value {
-        let offset = if self.pointer_type().size() == 4 {
-            12
-        } else {
-            16
+    /// Locking what the thread holds already blocks it for ever or counts, unless the lock is one
+    /// that checks for this error.
+    fn may_refuse(&mut self, mutex: &Place, call: &LibraryCall, state: &State) -> bool {
+        // A guest holds what its host holds, and leaves it what it took itself if it jumps out.
+        let is_unsure = self.thread.guest.is_some()
+            || self.is_interruptible && self.analyzer.happens(Event::GuestLeaves);
+        let may_hold = |counts: fn(LockMode) -> bool| {
+            is_unsure || state.digests.holdings.may_hold(mutex, counts)
         };
-        self.offset(mutex, &Value::constant(offset), 1)
+        let checks_errors = |kinds: Interval| kinds.contains(MutexKind::ErrorChecking.number());
+        match call.description.object {
+            Some(Opaque::RwLock) => may_hold(|mode| mode == LockMode::Exclusive),
+            Some(Opaque::Mutex) => {
+                let pointer = call.argument(0);
+                may_hold(|_| true) && checks_errors(self.kinds_of(pointer))
+                    || self.is_fallible(pointer)
+            }
+            _ => false,
+        }
     }
 
-    fn kind(&mut self, pointer: &Value, state: &State) -> Value {
-        let place = self.place(pointer, Scalar::INT.size());
-        self.peek(state, &place).0
+    /// Whether locking the mutex can fail although nobody holds it.
+    fn is_fallible(&mut self, mutex: &Value) -> bool {
+        self.analyzer
+            .happens(Event::Caused(cause::FALLIBLE_MUTEXES))
+            && !self.kinds_of(mutex).meet(FALLIBLE_KINDS).is_empty()
+    }
+
+    pub(super) fn unlock(&mut self, call: &LibraryCall, mut state: State) -> Returns {
+        let mutex = &self.object_at(call.argument(0));
+        let is_refused = !self.holds(mutex, &state);
+        self.give_up(mutex, &mut state);
+        self.either_way(call, is_refused, state)
+    }
+
+    pub(super) fn wait(&mut self, call: &LibraryCall, mut state: State) -> Returns {
+        self.object_at(call.argument(0));
+        let mutex = &self.object_at(call.argument(1));
+        let is_refused = !self.holds(mutex, &state) || self.is_fallible(call.argument(1));
+        self.give_up(mutex, &mut state);
+        if self.is_fallible(call.argument(1)) {
+            // A robust mutex may have become unusable, and is then not taken again.
+            self.emit(Effect::Steal(mutex.targets.clone()));
+        }
+        self.take(mutex, LockMode::Exclusive, &mut state);
+        self.either_way(call, is_refused, state)
+    }
+
+    pub(super) fn post(&mut self, call: &LibraryCall, mut state: State) -> Returns {
+        let semaphore = &self.object_at(call.argument(0));
+        self.act(&mut state, &Action::SemPost { semaphore });
+        self.either_way(call, false, state)
+    }
+
+    /// Returns from an operation that has only let other threads go on. That covers its failure
+    /// too, so both share one state.
+    fn either_way(&mut self, call: &LibraryCall, is_refused: bool, state: State) -> Returns {
+        let failures = call.failure(is_refused, &state).into_iter();
+        let result = failures.fold(Value::constant(0), |all, (_, error)| all.join(&error));
+        returning(state, result)
+    }
+
+    /// Says that the synchronisation objects or threads at `pointer` may be used against the rules.
+    pub(super) fn steal(&mut self, pointer: &Value) {
+        self.emit(Effect::Steal(pointer.targets_or_outside()));
+    }
+
+    /// The numbers that attributes or an initializer ever give as the kind of `mutex`.
+    fn kinds_of(&mut self, mutex: &Value) -> Interval {
+        let field = self.kind_field(mutex);
+        let field = self.place(&field, Scalar::INT.size());
+        self.analyzer.numbers_written(&field)
+    }
+
+    fn kind_field(&mut self, mutex: &Value) -> Value {
+        let offset = MutexKind::offset(self.analyzer.program.data_model);
+        self.offset(mutex, &Value::constant(offset.into()), 1)
     }
 
     fn set_kind(&mut self, pointer: &Value, kind: &Value, state: &mut State) {
-        let (place, kind) = (
-            self.place(pointer, Scalar::INT.size()),
-            kind.clone().fitted(Scalar::INT).named(&mut self.symbols),
-        );
+        let place = self.place(pointer, Scalar::INT.size());
+        let kind = kind.clone().fitted(Scalar::INT).named(&mut self.symbols);
         self.store(state, &Write::plain(&place, &kind), Scalar::INT);
     }
 
     fn init_mutex(&mut self, api: ThreadApi, mutex: &Value, attributes: &Value, state: &mut State) {
         let kind = match api {
-            ThreadApi::C11 => Value::of(Interval::new(0, RECURSIVE)),
+            ThreadApi::C11 => Value::of(Interval::new(0, MutexKind::Recursive.number())),
             ThreadApi::Posix if attributes.is_zero() => Value::constant(0),
-            ThreadApi::Posix => self.kind(attributes, state).or_null().with_term(None),
+            ThreadApi::Posix
+                if self
+                    .analyzer
+                    .happens(Event::Caused(cause::FALLIBLE_MUTEXES)) =>
+            {
+                Value::of(FALLIBLE_KINDS.join(Interval::ZERO))
+            }
+            ThreadApi::Posix => {
+                let place = self.place(attributes, Scalar::INT.size());
+                self.peek(state, &place).0.or_null().with_term(None)
+            }
         };
         let field = self.kind_field(mutex);
         self.set_kind(&field, &kind, state);
     }
 
-    fn once(&mut self, control: &Place, function: &Value, state: State) -> Returns {
+    pub(super) fn once(&mut self, call: &LibraryCall, state: State) -> Returns {
+        let control = &self.object_at(call.argument(0));
         let mut first = state.clone();
         self.act(&mut first, &Action::OnceBegin { control });
         let mut returns = returning(state, Value::JUNK);
-        returns.extend(self.call_pointer(function, &Arguments::default(), first));
+        returns.extend(self.call_pointer(call.argument(1), &Arguments::default(), first));
         for (state, result) in &mut returns {
             self.act(state, &Action::OnceEnd { control });
             *result = Value::constant(0);

@@ -2,43 +2,48 @@
 
 use std::rc::Rc;
 
-use super::sync::{ANY_STATUS, failure};
-use super::{Arguments, returning};
+use super::described::LibraryCall;
 use crate::analysis::analyzer::Key;
 use crate::analysis::effect::{Effect, Start};
+use crate::analysis::events::{Event, Topic};
 use crate::analysis::memory::Reach;
 use crate::analysis::objects::Kind;
 use crate::analysis::run::{Returns, Run};
 use crate::analysis::state::State;
 use crate::analysis::units::{Entry, Exit};
-use crate::digest::{Action, Create, Product, Site, Thread};
+use crate::digest::{Action, Create, Guest, Product, Site, Thread};
 use crate::domain::{Interval, Set, Targets, Value};
 use crate::ir::{FunctionId, Scalar};
-use crate::library::{Attempt, ThreadApi};
+use crate::library::{ThreadApi, cause};
 use crate::solver::system;
 
 impl Run<'_, '_> {
     pub(super) fn create_thread(
         &mut self,
         api: ThreadApi,
-        arguments: &Arguments,
+        call: &LibraryCall,
         state: State,
     ) -> Returns {
         let first = if api == ThreadApi::Posix { 2 } else { 1 };
         let (handle_at, start, argument) = (
-            arguments.value(0),
-            arguments.value(first),
-            arguments.value(first + 1),
+            call.argument(0),
+            call.argument(first),
+            call.argument(first + 1),
         );
         let site = self.site();
         let is_first = state
             .digests
             .is_first_at(site, self.analyzer.settings.digests);
         let child = self.analyzer.threads.child(&self.thread, site, is_first);
+        let has_attributes = api == ThreadApi::Posix && !call.argument(1).is_zero();
+        if has_attributes && self.may_ask_to_detach(call.argument(1)) {
+            let handle = Value::start_of(self.analyzer.objects.thread(child.id));
+            self.steal(&handle);
+        }
         let mut returns = Returns::new();
         for started in [true, false]
             .into_iter()
-            .take(if self.analyzer.settings.sv_comp { 1 } else { 2 })
+            .take(if call.may_fail { 2 } else { 1 })
         {
             let mut state = state.clone();
             let handle = if started {
@@ -65,6 +70,11 @@ impl Run<'_, '_> {
                 self.spawn(&child, &create, &functions, &mut state);
                 if start.is_foreign() {
                     self.gap("a thread starts in an unknown function".to_owned());
+                } else {
+                    self.require(
+                        !functions.is_empty(),
+                        "this thread has no function to start in",
+                    );
                 }
             }
             self.act(&mut state, &Action::Create(&create));
@@ -80,21 +90,27 @@ impl Run<'_, '_> {
         returns
     }
 
+    fn may_ask_to_detach(&mut self, attributes: &Value) -> bool {
+        self.analyzer
+            .happens(Event::Caused(cause::DETACHED_ATTRIBUTES))
+            || self.analyzer.is_stolen(&attributes.targets_or_outside())
+    }
+
     /// Lets `functions` run at any later time, any number of times at once.
-    pub(super) fn start_callbacks(
+    pub(super) fn start_guests(
         &mut self,
         functions: &Set<FunctionId>,
-        interrupts: bool,
+        guest: Guest,
         state: &mut State,
     ) {
         if !functions.is_empty() {
             let site = self.site();
-            let child = self.analyzer.threads.callbacks(site, interrupts);
+            let child = self.analyzer.threads.callbacks(site, guest);
             // Each may run many times with one argument, so that tells no two of them apart.
             let create = Create {
                 site,
                 started: true,
-                interrupts,
+                interrupts: guest == Guest::Handler,
                 handle: None,
                 argument: &Value::WILD,
             };
@@ -133,7 +149,6 @@ impl Run<'_, '_> {
                 function,
                 entry: entry.clone(),
                 created_at: self.span,
-                interrupts: create.interrupts,
             };
             self.emit(Effect::Start(Box::new(start)));
         }
@@ -154,11 +169,10 @@ impl Run<'_, '_> {
     pub(super) fn join_thread(
         &mut self,
         api: ThreadApi,
-        attempt: Attempt,
-        arguments: &Arguments,
+        call: &LibraryCall,
         mut state: State,
     ) -> Returns {
-        let (handle, mut returns) = (arguments.value(0), failure(attempt, &state));
+        let (handle, result_at) = (call.argument(0), call.argument(1));
         let threads = handle.targets.objects().filter_map(|object| {
             match self.analyzer.objects.get(object).kind {
                 Kind::Thread(thread) => Some(self.analyzer.threads.get(thread).clone()),
@@ -166,24 +180,23 @@ impl Run<'_, '_> {
             }
         });
         let threads: Vec<Thread> = threads.collect();
+        let mut returns = call.failure(self.may_refuse_join(handle, &threads), &state);
         let ends: Vec<Option<Exit>> = threads.iter().map(|thread| self.end_of(thread)).collect();
         // Joining a handle that names no thread is undefined, so a number beside it does not count.
         let thread = threads
             .first()
             .filter(|&thread| threads.len() == 1 && !handle.is_foreign() && *thread != self.thread);
         self.act(&mut state, &Action::Join { handle, thread });
-        let cancels = self.analyzer.calls.cancels_threads;
-        if let (Some(thread), Some(Some(end))) = (
-            thread.filter(|thread| thread.unique && !cancels),
-            ends.first(),
-        ) {
+        if let (Some(thread), Some(Some(end))) =
+            (thread.filter(|thread| thread.unique), ends.first())
+        {
             let digests =
                 state
                     .digests
                     .observe(thread, &end.digests, self.analyzer.settings.digests);
             self.set_digests(&mut state, digests);
         }
-        if !arguments.value(1).is_zero() {
+        if !result_at.is_zero() {
             let unknown = Value {
                 wild: handle.is_foreign(),
                 ..Value::JUNK
@@ -198,15 +211,38 @@ impl Run<'_, '_> {
                 Scalar::INT
             };
             let result = result.fitted(scalar).named(&mut self.symbols);
-            self.store_through(&mut state, arguments.value(1), &result, scalar);
+            self.store_through(&mut state, result_at, &result, scalar);
         }
-        let status = if threads.contains(&self.thread) {
-            ANY_STATUS
-        } else {
-            Value::constant(0)
-        };
-        returns.extend(returning(state, status));
+        returns.push((state, Value::constant(0)));
         returns
+    }
+
+    /// A join returns at once, with an error, if its thread is detached, is being joined by
+    /// another, or is waiting for the ego thread in turn. `handle` names `threads`.
+    fn may_refuse_join(&mut self, handle: &Value, threads: &[Thread]) -> bool {
+        let (ego, joiner) = (self.thread.clone(), self.thread.id);
+        let named = threads.iter().map(|thread| Some(thread.id));
+        for joined in named.chain(handle.is_foreign().then_some(None)) {
+            self.announce(Event::Joins { joiner, joined });
+        }
+        let joins = self.analyzer.events_on(Topic::Joins);
+        let is_stolen = self.analyzer.is_stolen(&handle.targets_or_outside());
+        let mut may_name = |joined: Option<_>, thread: &Thread| match joined {
+            Some(joined) => joined == thread.id,
+            None => self.analyzer.is_handle_leaked(thread.id),
+        };
+        let mut is_contested = |thread: &Thread| {
+            let other_joins = joins.iter().any(|event| match *event {
+                Event::Joins { joiner, joined } if joiner != ego.id => {
+                    may_name(joined, thread) || joiner == thread.id && may_name(joined, &ego)
+                }
+                _ => false,
+            });
+            // Several instances of the ego thread may all join a thread that none of them made.
+            let has_rivals = !ego.unique && (thread.unique || thread.parent().is_some());
+            other_joins || has_rivals || *thread == ego || thread.guest.is_some()
+        };
+        is_stolen || threads.iter().any(&mut is_contested)
     }
 
     fn end_of(&mut self, thread: &Thread) -> Option<Exit> {

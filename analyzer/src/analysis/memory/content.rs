@@ -5,7 +5,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::store::Publication;
-use crate::analysis::objects::{Kind, Object, Objects};
+use crate::analysis::objects::{Kind, Object, Objects, Start};
 use crate::digest::{DigestSet, Lock, Publisher};
 use crate::domain::{Interval, ObjectId, Offsets, Targets, Value};
 use crate::ir::{Init, InitValue, Program};
@@ -24,6 +24,8 @@ pub struct Content {
     cells: Vec<(Extent, SmallVec<[Writer; 1]>)>,
     /// The answers of [`Content::ever`] so far, kept up to date.
     overviews: Vec<(Extent, Value)>,
+    /// Where narrow writes start or end.
+    cuts: Vec<Offsets>,
     /// All addresses that it ever holds. It is wild if the program itself stores a foreign pointer.
     pub pointees: Value,
 }
@@ -43,6 +45,7 @@ pub struct Writer {
     pub by: Rc<Publisher>,
     pub value: Value,
     pub approved: DigestSet,
+    is_opaque: bool,
     /// In how many evaluations the value has grown, and the last of them.
     growths: u8,
     epoch: u64,
@@ -50,6 +53,7 @@ pub struct Writer {
 
 const MOST_INITIAL: usize = 256;
 const MOST_CELLS: usize = 256;
+const MOST_CUTS: usize = 64;
 const MOST_WRITERS: usize = 8;
 const GROWTHS_BEFORE_WIDENING: u8 = 2;
 
@@ -68,6 +72,12 @@ impl Extent {
 
     pub fn overlaps(self, other: Self) -> bool {
         self.offsets.overlaps(self.size, other.offsets, other.size)
+    }
+
+    /// Whether one of `cuts` lies between two of its bytes.
+    fn lies_across(self, cuts: Offsets) -> bool {
+        let after_first = self.offsets.plus(Offsets::at(1));
+        self.size > 1 && after_first.overlaps(self.size - 1, cuts, 1)
     }
 
     /// Whether an access to one is an access to exactly a part of the other, if they overlap.
@@ -92,16 +102,30 @@ impl Extent {
 
 impl Content {
     pub fn new(id: ObjectId, objects: &Objects, program: &Program) -> Self {
-        let Object { kind, .. } = *objects.get(id);
+        let object @ Object { kind, .. } = objects.get(id);
         let zero = Value::of(Interval::ZERO);
-        let (background, initial) = match kind {
+        let (background, initial) = match *kind {
+            Kind::Global(global) if let Some(value) = objects.variable(global) => {
+                // The program may define such a variable itself, and then the library uses that.
+                let init = program.global(global).init.as_deref().unwrap_or_default();
+                let own = initial_cells(init, objects, program).into_iter();
+                (
+                    Some(own.fold(value.clone(), |all, cell| all.join(&cell.1))),
+                    Vec::new(),
+                )
+            }
             Kind::Global(global) => match &program.global(global).init {
                 Some(init) => (Some(zero), initial_cells(init, objects, program)),
                 None => (Some(Value::WILD), Vec::new()),
             },
-            Kind::Heap { zeroed: true, .. } | Kind::Key => (Some(zero), Vec::new()),
+            Kind::Heap {
+                start: Start::Zeros,
+                ..
+            }
+            | Kind::Key
+            | Kind::Keeper => (Some(zero), Vec::new()),
             Kind::Outside => (Some(Value::WILD), Vec::new()),
-            Kind::Library | Kind::Arguments | Kind::Hidden(_) => {
+            _ if object.is_linked() => {
                 let size = program.data_model.pointer().size();
                 let pointers = Extent {
                     offsets: Offsets::scaled(Interval::new(0, i128::MAX), size as i64),
@@ -122,6 +146,7 @@ impl Content {
             initial,
             cells: Vec::new(),
             overviews: Vec::new(),
+            cuts: Vec::new(),
             pointees,
         }
     }
@@ -166,6 +191,34 @@ impl Content {
             .any(|(stored, _)| !extent.matches(stored))
     }
 
+    /// Adds places where a write starts or ends, and tells whether that tears a pointer.
+    pub fn cut(&mut self, mut at: Offsets) -> bool {
+        if self.cuts.iter().any(|cut| cut.join(at) == *cut) {
+            return false;
+        }
+        if self.cuts.len() == MOST_CUTS {
+            at = self.cuts.pop().map_or(at, |last| last.widen(at));
+        }
+        self.cuts.push(at);
+        let written = self.cells.iter().flat_map(|(stored, writers)| {
+            writers.iter().map(move |writer| (stored, &writer.value))
+        });
+        let initial = self.initial.iter().map(|(stored, value)| (stored, value));
+        (written.chain(initial)).any(|(stored, value)| !value.is_number() && stored.lies_across(at))
+    }
+
+    /// What becomes of `value` in `extent`. A pointer of which only some bytes are overwritten, as
+    /// a tag in its low bits is, still leads into its object, but to any offset.
+    pub fn torn(&self, extent: Extent, value: Value) -> Value {
+        if value.is_number() || !self.cuts.iter().any(|&cut| extent.lies_across(cut)) {
+            return value;
+        }
+        Value {
+            targets: value.targets.mangled(),
+            ..value.scrambled()
+        }
+    }
+
     pub const fn cell_count(&self) -> usize {
         self.cells.len()
     }
@@ -181,7 +234,7 @@ impl Content {
 
     /// Adds a write, and returns its writer if that changed. Values mostly stay within `limit`.
     pub fn add(&mut self, extent: Extent, new: Writer, limit: Interval) -> Option<&Writer> {
-        let is_foreign = new.value.is_foreign() && extent.size > 1;
+        let is_foreign = new.value.is_foreign() && !new.is_opaque;
         let addresses = Value {
             wild: is_foreign,
             number: Interval::ANY,
@@ -227,7 +280,10 @@ impl Content {
             Rc::new(writer.by.join(&new.by))
         };
         let approved = writer.approved.intersection(new.approved);
-        if !moved && (&value, &by, approved) == (&writer.value, &writer.by, writer.approved) {
+        let is_opaque = writer.is_opaque && (new.is_opaque || !new.value.is_foreign())
+            || new.is_opaque && !writer.value.is_foreign();
+        let before = (&writer.value, &writer.by, writer.approved, writer.is_opaque);
+        if !moved && (&value, &by, approved, is_opaque) == before {
             return None;
         }
         let growths = writer
@@ -238,6 +294,7 @@ impl Content {
             by,
             value,
             approved,
+            is_opaque,
             growths,
             epoch: new.epoch,
         };
@@ -279,6 +336,7 @@ impl Writer {
             by: by.clone(),
             value,
             approved: *approved,
+            is_opaque: publication.is_opaque,
             growths: 0,
             epoch,
         }

@@ -54,7 +54,7 @@ impl Run<'_, '_> {
             let value = self
                 .analyzer
                 .visible(&place.targets, place.size, &state.publisher);
-            let value = self.analyzer.with_cleared_bytes(value, place);
+            let value = self.analyzer.torn(value, place);
             return (if value.is_none() { Value::JUNK } else { value }, false);
         };
         match self
@@ -63,7 +63,8 @@ impl Run<'_, '_> {
         {
             // A pointer may have been overwritten with null, which nobody has published.
             foreign if !self.analyzer.level.numbers && self.may_be_disturbed(state, place) => {
-                (seen.value.join(&foreign).join(&Value::JUNK), false)
+                let value = seen.value.join(&foreign).join(&Value::JUNK);
+                (self.analyzer.torn(value, place), false)
             }
             foreign if foreign.is_none() => (
                 seen.value.clone(),
@@ -71,7 +72,7 @@ impl Run<'_, '_> {
             ),
             foreign => {
                 let value = seen.value.join(&foreign);
-                (self.analyzer.with_cleared_bytes(value, place), false)
+                (self.analyzer.torn(value, place), false)
             }
         }
     }

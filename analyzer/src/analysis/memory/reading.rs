@@ -86,9 +86,17 @@ impl Analyzer<'_> {
         all
     }
 
-    /// Covers what becomes of `value` at `place` if only some of its bytes are set to zero. For a
-    /// number that is not negative, that lies between zero and itself already.
-    pub(super) fn with_cleared_bytes(&mut self, mut value: Value, place: &Place) -> Value {
+    /// Covers what becomes of `value` at `place` if only some of its bytes are overwritten. Any
+    /// bytes but zeros make a number unknown anyway, and with zeros one that is not negative lies
+    /// between zero and itself.
+    pub(super) fn torn(&mut self, mut value: Value, place: &Place) -> Value {
+        for target in place.targets.iter().filter(|_| place.size > 1) {
+            let extent = Extent {
+                offsets: target.offsets,
+                size: place.size,
+            };
+            value = self.content(target.object).torn(extent, value);
+        }
         let is_torn = |target: &Target| {
             self.content(target.object).is_written_in_part(Extent {
                 offsets: target.offsets,
@@ -181,18 +189,44 @@ impl Analyzer<'_> {
             }
             let content = self.content(target.object);
             let background = content.background.clone().unwrap_or(Value::JUNK);
-            content
-                .initial
-                .iter()
-                .for_each(|(stored, value)| add_cell(*stored, value));
+            let mut cells = content.initial.clone();
             self.for_each_writer(target, size, Key::Content, |stored, writer| {
                 if writer.is_visible_to(reader) {
-                    add_cell(stored, &writer.value);
+                    cells.push((stored, writer.value.clone()));
                 }
             });
+            let content = self.content(target.object);
+            for (stored, value) in cells {
+                add_cell(stored, &content.torn(stored, value));
+            }
             add(whole, &background);
         }
         pieces
+    }
+
+    /// The numbers that are ever put at `place`, leaving out what uninitialized memory holds.
+    pub fn numbers_written(&mut self, place: &Place) -> Interval {
+        let mut all = if self.level.numbers {
+            Value::NONE
+        } else {
+            Value::JUNK
+        };
+        for target in place.targets.iter() {
+            let extent = Extent {
+                offsets: target.offsets,
+                size: place.size,
+            };
+            let initial = self.content(target.object).at_start(extent);
+            all = all.join(&initial.unwrap_or(Value::NONE));
+            self.for_each_writer(target, place.size, Key::Content, |stored, writer| {
+                all = all.join(&extent.part_of(stored, &writer.value));
+            });
+        }
+        if all.is_number() {
+            all.number
+        } else {
+            Interval::ANY
+        }
     }
 
     pub fn writes(&mut self, targets: &Targets, size: u64) -> Vec<Published> {

@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use super::content::{Audience, Content, Extent, Writer};
-use crate::analysis::analyzer::{Analyzer, Hooks, Key};
+use crate::analysis::analyzer::{Analyzer, Key};
+use crate::analysis::events::{Event, Hook};
 use crate::analysis::objects::Kind;
-use crate::digest::{DigestSet, Publisher};
-use crate::domain::{Interval, ObjectId, Offsets, Set, Target, Targets, Value};
+use crate::digest::{DigestSet, Publisher, ThreadId};
+use crate::domain::{Interval, ObjectId, Offsets, Target, Targets, Value};
 
 #[derive(Default)]
 pub struct Store {
@@ -24,6 +25,8 @@ struct Entry {
     shared: bool,
     leaked: bool,
     exposed: bool,
+    /// Where its stolen synchronisation objects lie.
+    stolen: Option<Offsets>,
 }
 
 /// Who can come to know an address.
@@ -46,6 +49,8 @@ pub struct Publication {
     pub approved: DigestSet,
     /// The range of the written type.
     pub limit: Interval,
+    /// Whether unknown code stores pointers to its own memory, which are its own business.
+    pub is_opaque: bool,
 }
 
 pub(super) const EVERYTHING: Extent = Extent {
@@ -102,6 +107,47 @@ impl Analyzer<'_> {
         self.store.is_leaked(object)
     }
 
+    /// Whether the handle of `thread` has left the program.
+    pub fn is_handle_leaked(&mut self, thread: ThreadId) -> bool {
+        let handle = self.objects.thread(thread);
+        self.is_leaked(handle)
+    }
+
+    pub fn steal(&mut self, targets: &Targets) {
+        for &Target { object, offsets } in targets.iter() {
+            let stolen = &mut self.store.entry(object).stolen;
+            let all = Some(stolen.map_or(offsets, |stolen| stolen.join(offsets)));
+            if std::mem::replace(stolen, all) != all {
+                self.agenda.changed(&Key::Stolen(object));
+            }
+        }
+    }
+
+    /// Whether a synchronisation object or thread at `targets` may be used against the rules. What
+    /// is done through a foreign pointer may be done to any object that has leaked.
+    pub fn is_stolen(&mut self, targets: &Targets) -> bool {
+        let stolen_in = |analyzer: &mut Self, object| {
+            analyzer.agenda.read(Key::Stolen(object));
+            analyzer.store.entry(object).stolen
+        };
+        let through_foreign_pointer = stolen_in(self, ObjectId::OUTSIDE).is_some();
+        targets.reaches_outside()
+            || targets.iter().any(|target| {
+                let stolen = stolen_in(self, target.object);
+                stolen.is_some_and(|stolen| stolen.overlaps(1, target.offsets, 1))
+                    || through_foreign_pointer && self.is_leaked(target.object)
+            })
+    }
+
+    pub fn cut(&mut self, targets: &Targets) {
+        for &Target { object, offsets } in targets.iter() {
+            if object != ObjectId::OUTSIDE && self.content(object).cut(offsets) {
+                self.agenda.changed(&Key::Content(object));
+                self.agenda.changed(&Key::Foreign(object));
+            }
+        }
+    }
+
     /// A foreign pointer stands for all leaked objects, so they need not be listed beside it.
     pub fn simplified(&self, value: Value) -> Value {
         if value.is_number() || !value.is_foreign() {
@@ -131,17 +177,16 @@ impl Analyzer<'_> {
         self.steps += targets.len() as u64 / 4;
         let mut reach = None;
         if targets.reaches_outside()
-            && *size > 1
+            && !publication.is_opaque
             && (!value.is_number() || value.is_foreign())
             && !std::mem::replace(&mut self.store.links_outside, true)
         {
             self.agenda.changed(&Key::Content(ObjectId::OUTSIDE));
         }
         if targets.reaches_outside() {
-            self.add_hooks(&Hooks {
-                installed: self.objects.functions_in(&value.targets),
-                ..Hooks::default()
-            });
+            for &function in self.objects.functions_in(&value.targets).iter() {
+                self.add_event(Event::Hook(Hook::Installed, function));
+            }
         }
         for &Target { object, offsets } in targets.iter() {
             let (extent, value) = match object {
@@ -218,12 +263,14 @@ impl Analyzer<'_> {
         (entry.shared, entry.leaked) = (true, leaks);
         self.agenda.changed(&Key::Status(id));
         match object.kind {
-            Kind::Function(function) if leaks => self.add_hooks(&Hooks {
-                leaked: Set::of(function),
-                ..Hooks::default()
-            }),
+            Kind::Function(function) if leaks => {
+                self.add_event(Event::Hook(Hook::Leaked, function))
+            }
             Kind::Function(_) => {}
             _ => open.push(id),
+        }
+        if leaks && object.is_linked() && !object.read_only {
+            self.add_event(Event::LeakedHandle(id));
         }
         if leaks {
             [Key::Content(id), Key::Foreign(id)]

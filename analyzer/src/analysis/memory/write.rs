@@ -10,8 +10,14 @@ use crate::analysis::record::Mode;
 use crate::analysis::run::Run;
 use crate::analysis::state::State;
 use crate::digest::{Action, DigestSet, Lock, Product, Write};
-use crate::domain::{Interval, ObjectId, Offsets, Place, Set, Target, Value};
+use crate::domain::{Interval, ObjectId, Offsets, Place, Set, Target, Targets, Value};
 use crate::ir::Scalar;
+
+/// The offsets of the words in `place`, from its start.
+fn word_starts(place: &Place, word: u64) -> Offsets {
+    let last = (place.size.min(Offsets::REST) / word).max(1) - 1;
+    Offsets::scaled(Interval::new(0, last.into()), word as i64)
+}
 
 impl Run<'_, '_> {
     /// The value at `place`, if the ego thread has read it and nobody can have changed it.
@@ -52,10 +58,10 @@ impl Run<'_, '_> {
         };
         let by = state.publisher.clone();
         // Atomic sections are short, and hiding what happens within them is not worth its time.
-        // A cancelled thread may unlock with any value in place.
+        // A thread that is cut short may unlock with any value in place.
         let is_protected = self.analyzer.level.numbers
             && write.order.is_none()
-            && !self.analyzer.calls.cancels_threads
+            && !self.is_interruptible
             && !by.is_alone()
             && by
                 .locks
@@ -80,7 +86,11 @@ impl Run<'_, '_> {
             audience,
             approved,
             limit,
+            is_opaque: false,
         }));
+        if place.size < self.pointer_type().size() {
+            self.cut_at_ends(place, Some(Interval::constant(place.size.into())));
+        }
         self.finish_write(state, write);
         self.remember(state, place, write.value, scalar, false);
     }
@@ -115,6 +125,7 @@ impl Run<'_, '_> {
                     audience,
                     approved,
                     limit,
+                    is_opaque: false,
                 }));
             }
         }
@@ -146,27 +157,70 @@ impl Run<'_, '_> {
             size: place.size,
         }
         .bytes();
-        self.write_pieces(state, place, vec![(bytes, value.clone().with_term(None))]);
+        self.write_pieces(
+            state,
+            place,
+            vec![(bytes, value.clone().with_term(None))],
+            false,
+        );
     }
 
-    /// Stores foreign pointers anywhere in `place`.
-    pub fn overwrite_with_pointers(&mut self, state: &mut State, place: &Place) {
+    /// Lets unknown code put `value` anywhere in `place`. Unless it `links` the place to foreign
+    /// memory that others know too, the pointers that it stores are its own business.
+    pub fn overwrite_from_outside(
+        &mut self,
+        state: &mut State,
+        place: &Place,
+        value: &Value,
+        links: bool,
+    ) {
         let bytes = Extent {
             offsets: Offsets::ZERO,
             size: place.size,
         }
         .bytes();
+        self.write_pieces(state, place, vec![(bytes, value.clone())], !links);
+    }
+
+    /// Writes `value` to some or all words of `place`.
+    pub fn overwrite_words(&mut self, state: &mut State, place: &Place, value: &Value) {
+        let size = self.pointer_type().size();
+        let words = Extent {
+            offsets: word_starts(place, size),
+            size,
+        };
         self.write_pieces(
             state,
             place,
-            vec![(
-                Extent {
-                    size: self.pointer_type().size(),
-                    ..bytes
-                },
-                Value::WILD,
-            )],
+            vec![(words, value.clone().with_term(None))],
+            false,
         );
+    }
+
+    /// The start of each word in `place`.
+    pub fn words_of(&self, place: &Place) -> Targets {
+        let words = place
+            .targets
+            .plus(word_starts(place, self.pointer_type().size()));
+        words.map(|target| self.analyzer.objects.in_bounds(target))
+    }
+
+    /// Notes where a write of `length` bytes at `place` starts and ends, since a pointer that lies
+    /// across either is torn. A long write of unknown length is taken to tear none that is used.
+    pub fn cut_at_ends(&mut self, place: &Place, length: Option<Interval>) {
+        let word = i128::from(self.pointer_type().size());
+        let is_known = |length: &Interval| length.as_constant().is_some() || length.high() < word;
+        if let Some(length) = length.filter(is_known) {
+            let ends = place.targets.plus(Offsets::scaled(length, 1));
+            self.emit(Effect::Cut(place.targets.clone()));
+            self.emit(Effect::Cut(ends));
+        }
+    }
+
+    /// Notes a write of some of the bits in `place`.
+    pub fn cut_within(&mut self, place: &Place) {
+        let anywhere = Offsets::scaled(Interval::new(0, place.size.into()), 1);
+        self.emit(Effect::Cut(place.targets.plus(anywhere)));
     }
 
     /// Copies the content of `source`. The accesses have been recorded.
@@ -174,10 +228,16 @@ impl Run<'_, '_> {
         let pieces = self
             .analyzer
             .pieces(&source.targets, source.size, &state.publisher);
-        self.write_pieces(state, target, pieces);
+        self.write_pieces(state, target, pieces, false);
     }
 
-    fn write_pieces(&mut self, state: &mut State, place: &Place, pieces: Vec<(Extent, Value)>) {
+    fn write_pieces(
+        &mut self,
+        state: &mut State,
+        place: &Place,
+        pieces: Vec<(Extent, Value)>,
+        is_opaque: bool,
+    ) {
         let mut all = Value::JUNK;
         for (extent, value) in pieces {
             all = all.join(&value);
@@ -194,6 +254,7 @@ impl Run<'_, '_> {
                 audience: Audience::Everyone,
                 approved,
                 limit: Interval::ANY,
+                is_opaque,
             }));
         }
         self.finish_write(state, &Write::plain(place, &all));
@@ -204,7 +265,7 @@ impl Run<'_, '_> {
         self.act(state, &Action::Write(write));
         // Foreign code can hand out the address of its own variables.
         let is_foreign = |target: &Target| match self.analyzer.objects.get(target.object).kind {
-            Kind::Global(global) => self.analyzer.program.global(global).init.is_none(),
+            Kind::Global(global) => self.analyzer.calls.foreign_variables().contains(&global),
             _ => false,
         };
         if place.targets.iter().any(is_foreign) {

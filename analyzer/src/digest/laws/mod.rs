@@ -74,7 +74,7 @@ fn in_state<D: Registered>(place: &Place, ego: &mut Ego) -> Result<D::Stamp, Tes
         &Action::Lock {
             mutex,
             mode: LockMode::Exclusive,
-            counts: false,
+            at: World::CALL,
         },
         ego,
     );

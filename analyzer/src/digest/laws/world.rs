@@ -13,7 +13,7 @@ use crate::domain::{
     Cell, Facts, Interval, ObjectId, Offsets, Place, Set, Symbol, SymbolKind, Symbols, Targets,
     Term, Value,
 };
-use crate::ir::Scalar;
+use crate::ir::{BlockId, FunctionId, Point, Scalar, Span};
 use crate::library::LockMode;
 
 const VARIABLES: ObjectId = ObjectId(10);
@@ -148,6 +148,15 @@ impl Default for World {
 }
 
 impl World {
+    pub const CALL: (Point, Span) = (
+        Point {
+            function: FunctionId(0),
+            block: BlockId(0),
+            index: 0,
+        },
+        Span { start: 0, end: 0 },
+    );
+
     pub fn atomicity_mutex() -> Place {
         cell(ATOMICITY, 0)
     }
@@ -229,12 +238,12 @@ impl World {
             Kind::Lock => Action::Lock {
                 mutex,
                 mode,
-                counts: true,
+                at: Self::CALL,
             },
             Kind::LockElement => Action::Lock {
                 mutex: row,
                 mode,
-                counts: true,
+                at: Self::CALL,
             },
             Kind::Unlock => Action::Unlock { mutex },
             Kind::EnterOnce => Action::OnceBegin { control: mutex },
@@ -380,6 +389,10 @@ impl Base for Memory {
 
     fn is_shared(&mut self, _: ObjectId) -> bool {
         true
+    }
+
+    fn is_stolen(&mut self, _: &Targets) -> bool {
+        false
     }
 
     fn is_single(&self, object: ObjectId) -> bool {

@@ -16,7 +16,7 @@ mod slots;
 
 use handles::{DRAINED, Handles};
 
-use super::{Action, Create, Digest, Effects, Ego, Site, Split, Thread, ThreadId};
+use super::{Action, Create, Digest, Effects, Ego, Site, Split, Thread, ThreadId, Way};
 use crate::domain::{Place, Set, Symbol, Term, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -187,6 +187,11 @@ impl Digest for Pool {
             }
             _ => self.clone(),
         }
+    }
+
+    /// Children run on, and the joins that are skipped never happen.
+    fn leave(&self, _: Way, _: &mut Ego) -> Self {
+        self.clone()
     }
 
     fn observe(&self, thread: &Thread, observed: &Self) -> Self {

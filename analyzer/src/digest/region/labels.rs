@@ -1,7 +1,7 @@
 //! The region that each pointer of the ego thread leads into.
 
 use super::groups::Roots;
-use crate::digest::held_at::Element;
+use crate::digest::row::Element;
 use crate::domain::{Cell, ObjectId, Set, Symbol, Term, Unifier};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

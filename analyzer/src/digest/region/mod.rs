@@ -19,15 +19,14 @@ mod labels;
 use groups::{Note, Roots};
 use labels::{Label, Labels};
 
-use super::held_at::{HeldAt, Row};
-use super::{Action, Base, Digest, Effects, Ego, Split};
+use super::row::Row;
+use super::{Action, Base, Digest, Effects, Ego, Way};
 use crate::domain::{Cell, ObjectId, Place, Set, Target, Term, Unifier, Value};
 use crate::library::LockMode;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Regions {
     labels: Labels,
-    held: HeldAt,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -191,11 +190,14 @@ impl Regions {
         Some(labels)
     }
 
-    fn rows(&self, index: &Term, stride: i64) -> Set<(Row, i64, LockMode)> {
-        let rows = self
-            .held
-            .iter()
-            .filter_map(|held| Some((held.row(index, Some(held.object()?))?, stride, held.mode)));
+    fn rows(index: &Term, stride: i64, ego: &mut Ego) -> Set<(Row, i64, LockMode)> {
+        let rows = ego.holds().filter_map(|held| {
+            Some((
+                Row::of(held, index, Some(held.object()?))?,
+                stride,
+                held.mode,
+            ))
+        });
         rows.collect()
     }
 
@@ -220,7 +222,7 @@ impl Regions {
             let rows = if group.collapsed {
                 Set::new()
             } else {
-                self.rows(&index, roots.stride)
+                Self::rows(&index, roots.stride, ego)
             };
             return Some(Stamp {
                 group: Some(group.leader),
@@ -238,7 +240,7 @@ impl Regions {
             .filter(|_| fits && !group.collapsed && !group.loose)?;
         Some(Stamp {
             group: None,
-            rows: self.rows(&index, roots.stride),
+            rows: Self::rows(&index, roots.stride, ego),
         })
     }
 }
@@ -283,18 +285,17 @@ impl Digest for Regions {
         };
         Self {
             labels: labels.unwrap_or_else(|| self.labels.clone()),
-            held: self.held.step(action, ego),
         }
     }
 
-    fn split(&self, other: &Self) -> Split {
-        Split::IfRoom.when(self.held.count() != other.held.count())
+    /// A pointer leads into the same region wherever it is used.
+    fn leave(&self, _: Way, _: &mut Ego) -> Self {
+        self.clone()
     }
 
     fn join(&self, other: &Self, unifier: &mut Unifier) -> Self {
         Self {
             labels: self.labels.join(&other.labels, unifier),
-            held: self.held.join(&other.held, unifier),
         }
     }
 
@@ -302,11 +303,8 @@ impl Digest for Regions {
         Self::default()
     }
 
-    fn resume(&self, _: &Self, effects: &Effects) -> Self {
-        Self {
-            labels: self.labels.clone(),
-            held: self.held.resume(effects),
-        }
+    fn resume(&self, _: &Self, _: &Effects) -> Self {
+        self.clone()
     }
 
     fn conclude(notes: Set<Note>, base: &mut dyn Base) -> Set<Note> {

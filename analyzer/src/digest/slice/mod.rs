@@ -16,7 +16,8 @@ use sweep::{Part, Sweep};
 
 use super::claim::{Claim, Footprint};
 use super::pool::Pool;
-use super::{Action, Create, Digest, Effects, Ego, Site, Split, ThreadId, Write};
+use super::{Action, Create, Digest, Effects, Ego, Site, Split, ThreadId, Way, Write};
+use crate::assumption::Assumption;
 use crate::domain::{Place, Set, Symbol, Term, Unifier, Value};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -261,6 +262,11 @@ impl Digest for Slice {
         }
     }
 
+    /// Leaving hands nothing out, and takes no claim back.
+    fn leave(&self, _: Way, _: &mut Ego) -> Self {
+        self.clone()
+    }
+
     /// The write changes no field that a running child has a claim on.
     fn approves(&self, write: &Write, ego: &mut Ego) -> bool {
         let spared = |&site: &Site| {
@@ -364,6 +370,15 @@ impl Digest for Slice {
             behind: behind.collect(),
             owned: self.owns(place.pointer),
         }
+    }
+
+    fn assumes(stamp: &Stamp) -> Option<Assumption> {
+        let is_field = |print: &Footprint<Source>| print.source.1.field.is_some();
+        stamp
+            .within
+            .iter()
+            .any(is_field)
+            .then_some(Assumption::ArgumentSignedness)
     }
 
     fn may_race(a: &Stamp, b: &Stamp) -> bool {

@@ -1,0 +1,50 @@
+//! What a proof can rest on without checking it. `docs/assumptions.md` gives the reasons.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Assumption {
+    DefinedBehaviour,
+    Competition,
+    ArrayBounds,
+    Libraries,
+    Assembly,
+    ReadLocks,
+    Counters,
+    ArgumentSignedness,
+}
+
+impl Assumption {
+    /// Its name in JSON and in the manual.
+    pub const fn id(self) -> &'static str {
+        match self {
+            Self::DefinedBehaviour => "defined-behaviour",
+            Self::Competition => "sv-comp",
+            Self::ArrayBounds => "array-bounds",
+            Self::Libraries => "libraries",
+            Self::Assembly => "assembly",
+            Self::ReadLocks => "read-locks",
+            Self::Counters => "counters",
+            Self::ArgumentSignedness => "argument-signedness",
+        }
+    }
+
+    pub const fn statement(self) -> &'static str {
+        match self {
+            Self::DefinedBehaviour => {
+                "the program has no other undefined behaviour before its first race"
+            }
+            Self::Competition => "the conventions of SV-COMP hold",
+            Self::ArrayBounds => {
+                "a subscript or string whose bound is not known stays within its array"
+            }
+            Self::Libraries => {
+                "a library function with no description touches only what it is given"
+            }
+            Self::Assembly => "inline assembly touches only what its operands reach",
+            Self::ReadLocks => "a read-write lock has fewer than 2^28 readers at once",
+            Self::Counters => "a counter of running threads does not wrap around",
+            Self::ArgumentSignedness => {
+                "a thread reads a number in its argument with the signedness that it was written with"
+            }
+        }
+    }
+}
