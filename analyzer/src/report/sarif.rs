@@ -109,7 +109,7 @@ fn results(report: &Report) -> Vec<Value> {
     for gap in &report.gaps {
         if let Some(place) = &gap.place {
             let identity = format!("{}\0{}", gap.reason, identity_of_place(place));
-            results.add(Rule::NotModelled, &gap.reason, place, &identity);
+            results.add(Rule::NotModelled, &escaped(&gap.reason), place, &identity);
         }
     }
     results.all
@@ -123,6 +123,7 @@ struct Results {
 }
 
 impl Results {
+    /// `text` is a message in SARIF's syntax.
     fn add(&mut self, rule: Rule, text: &str, place: &Place, identity: &str) -> &mut Value {
         let hash = &sha256(identity.as_bytes())[..32];
         let occurrence = self.occurrences.entry(hash.to_owned()).or_default();
@@ -132,27 +133,29 @@ impl Results {
             "ruleId": id,
             "ruleIndex": rule as usize,
             "level": level,
-            "message": message(text),
+            "message": { "text": text },
             "locations": [location(place)],
-            "partialFingerprints": { "racedigest/v1": format!("{hash}:{occurrence}") },
+            "partialFingerprints": {
+                "racedigest/v1": format!("{hash}:{occurrence}"),
+                // The one key by which GitHub matches the results of two runs.
+                "primaryLocationLineHash": format!("{}:{occurrence}", &hash[..16]),
+            },
         }))
     }
 
     fn add_race(&mut self, rule: Rule, race: &Race, report: &Report) -> &mut Value {
         let [here, there] = &race.accesses;
-        let text = format!(
-            "{} race on {}: {}, and {} at {}. Why: {}.",
-            if matches!(rule, Rule::Race) {
-                "Data"
-            } else {
-                "Possible data"
-            },
-            race.subject(),
-            here.label(),
-            there.label(),
-            there.place,
-            race.reasons(&report.options).join("; "),
-        );
+        let kind = match rule {
+            Rule::Race => "Data",
+            _ => "Possible data",
+        };
+        let before = format!("{kind} race on {}: {}, and ", race.subject(), here.label());
+        // The kind of the other access links to it: it is the related location with the id 1.
+        let label = there.label();
+        let (link, rest) = label.split_at(label.find(" by ").unwrap_or(label.len()));
+        let why = race.reasons(&report.options).join("; ");
+        let after = format!("{rest} at {}. Why: {why}.", there.place);
+        let text = format!("{}[{link}](1){}", escaped(&before), escaped(&after));
         let result = self.add(rule, &text, &here.place, &identity_of_memory(&race.memory));
         result["relatedLocations"] = related_locations(race);
         result
@@ -246,10 +249,14 @@ fn location(place: &Place) -> Value {
     })
 }
 
-/// In a message, `{0}` would be a placeholder and `[a](1)` a link.
 fn message(text: &str) -> Value {
+    json!({ "text": escaped(text) })
+}
+
+/// In a message, `{0}` would be a placeholder and `[a](1)` a link.
+fn escaped(text: &str) -> String {
     let text = printable(text).replace('{', "{{").replace('}', "}}");
-    json!({ "text": text.replace("](", "] (") })
+    text.replace("](", "] (")
 }
 
 fn uri(file: &str) -> String {

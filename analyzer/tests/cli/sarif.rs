@@ -17,10 +17,9 @@ fn results(program: &str, flags: &str) -> Vec<Value> {
 
 fn fingerprints(program: &str, flags: &str) -> BTreeSet<String> {
     let of = |result: &Value| {
-        result["partialFingerprints"]["racedigest/v1"]
-            .as_str()
-            .unwrap()
-            .to_owned()
+        let keys = ["racedigest/v1", "primaryLocationLineHash"];
+        keys.map(|key| result["partialFingerprints"][key].as_str().unwrap())
+            .join(" ")
     };
     results(program, flags).iter().map(of).collect()
 }

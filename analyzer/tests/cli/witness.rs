@@ -76,7 +76,7 @@ fn each_creation_is_a_segment_and_the_last_has_both_targets() {
         .iter()
         .map(segment)
         .collect();
-    let creation = json!([["function_enter", 0, 9, null]]);
+    let creation = json!([["function_enter", 0, 9, 73]]);
     assert_eq!(
         segments,
         json!([
@@ -84,6 +84,32 @@ fn each_creation_is_a_segment_and_the_last_has_both_targets() {
             creation,
             [["target", 1, 4, 13], ["target", 2, 4, 13]]
         ])
+    );
+}
+
+#[test]
+fn a_target_is_at_its_statement_and_a_crowded_call_has_a_column() {
+    let program = "int pthread_create(unsigned long *, void *, void *(*)(void *), void *);
+int g, h; int ready(void) { return 1; }
+void *t(void *a) {
+  g = 1;
+  return 0;
+}
+int main(void) {
+  unsigned long x;
+  if (ready()) pthread_create(&x, 0, t, 0);
+  h = 1 +
+      g;
+}
+";
+    let witness = yaml(&Sandbox::with(program), "main.c");
+    let at = |segment: usize, item: usize| {
+        let at = &witness["content"][segment]["segment"][item]["waypoint"]["location"];
+        json!([at["line"], at["column"]])
+    };
+    assert_eq!(
+        json!([at(0, 0), at(1, 0), at(1, 1)]),
+        json!([[9, 42], [4, 3], [10, 3]])
     );
 }
 

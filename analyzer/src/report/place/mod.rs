@@ -41,11 +41,6 @@ impl Excerpt {
         self.column_of(self.range.end)
     }
 
-    /// The column at which the enclosing statement starts, or the line if that starts above.
-    pub fn statement_column(&self) -> usize {
-        self.column_of(tokens::statement_start(&self.source, self.range.start))
-    }
-
     fn column_of(&self, byte: usize) -> usize {
         self.source[..byte].chars().count() + 1
     }

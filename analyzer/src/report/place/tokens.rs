@@ -1,4 +1,4 @@
-//! A rough split of one line of C, enough to compare lines and to find where a statement starts.
+//! A rough split of one line of C, enough to compare lines.
 
 use std::ops::Range;
 
@@ -73,38 +73,6 @@ fn literal_length(text: &[u8]) -> usize {
     1
 }
 
-/// Where in `line` the statement or controlling expression starts that holds the byte `at`.
-pub fn statement_start(line: &str, at: usize) -> usize {
-    let mut start = None;
-    let (mut previous, mut conditionals) = ("", 0_usize);
-    // For each open parenthesis, whether it follows a keyword.
-    let mut open = Vec::new();
-    for token in tokens(line)
-        .into_iter()
-        .take_while(|token| token.start < at)
-    {
-        let ends_one = match token.text {
-            "(" => {
-                open.push(matches!(previous, "if" | "while" | "for" | "switch"));
-                open.last() == Some(&true)
-            }
-            ")" => open.pop() == Some(true),
-            "?" => {
-                conditionals += 1;
-                false
-            }
-            ":" if conditionals > 0 => {
-                conditionals -= 1;
-                false
-            }
-            other => matches!(other, ";" | "{" | "}" | ":" | "else" | "do"),
-        };
-        start = start.or(Some(token.start)).filter(|_| !ends_one);
-        previous = token.text;
-    }
-    start.unwrap_or(at)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -117,21 +85,5 @@ mod tests {
             texts,
             ["f", "(", r#""a\" // b""#, ",", "x1", ")", "+", "é", ";"]
         );
-    }
-
-    #[test]
-    fn a_statement_starts_after_the_syntax_around_it() {
-        for (line, statement) in [
-            ("  X = 1;", "X = 1;"),
-            ("a = 1; b = f(c) + X;", "b = f(c) + X;"),
-            ("if (f(a)) b = X;", "b = X;"),
-            ("} while (a && X);", "a && X);"),
-            ("for (i = 0; i < X; i++)", "i < X; i++)"),
-            ("case 1: b = a ? c : X;", "b = a ? c : X;"),
-            ("else return X;", "return X;"),
-        ] {
-            let start = statement_start(line, line.find('X').unwrap());
-            assert_eq!(&line[start..], statement);
-        }
     }
 }

@@ -124,7 +124,9 @@ fn write_data(xml: &mut Xml, data: &Data) -> io::Result<()> {
 }
 
 fn header(task: &Task) -> Data {
-    let (file, hash) = task.files.first().cloned().unwrap_or_default();
+    let program = task.files.first();
+    let named = program.map(|file| (file.name.clone(), file.sha256.clone()));
+    let (file, hash) = named.unwrap_or_default();
     let architecture = match task.data_model {
         DataModel::Ilp32 => "32bit",
         DataModel::Lp64 => "64bit",
@@ -196,7 +198,7 @@ impl Path<'_> {
             .task
             .files
             .first()
-            .is_some_and(|(program, _)| *program != at.file)
+            .is_some_and(|program| program.name != at.file)
         {
             edge.push(("originfile", at.file.clone()));
         }

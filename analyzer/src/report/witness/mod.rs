@@ -2,6 +2,7 @@
 //! are counted without regard to line markers.
 
 mod graphml;
+mod syntax;
 mod yaml;
 
 use std::path::Path;
@@ -11,6 +12,7 @@ use std::{fs, io};
 use super::hash::sha256;
 use super::model::{Confirmed, Report};
 use crate::ir::DataModel;
+use crate::text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WitnessFormat {
@@ -41,8 +43,8 @@ impl WitnessFormat {
 /// What both formats say.
 struct Task<'a> {
     confirmed: &'a Confirmed,
-    /// The name and SHA-256 of each input file, then of each header in which something happens.
-    files: Vec<(String, String)>,
+    /// Each input file, then each header in which something happens.
+    files: Vec<File>,
     data_model: DataModel,
     creation_time: String,
 }
@@ -61,7 +63,7 @@ impl<'a> Task<'a> {
             confirmed,
             files: paths
                 .iter()
-                .map(|path| name_and_hash(path))
+                .map(|path| File::read(path))
                 .collect::<io::Result<_>>()?,
             data_model: report.data_model,
             creation_time: humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
@@ -69,11 +71,25 @@ impl<'a> Task<'a> {
     }
 }
 
-fn name_and_hash(path: &Path) -> io::Result<(String, String)> {
-    let name = path.display().to_string();
-    if !path.is_file() {
-        let cause = format!("a witness holds the hash of {name}, which is no regular file");
-        return Err(io::Error::other(cause));
+/// A file of the program, as it is stored.
+struct File {
+    name: String,
+    sha256: String,
+    text: String,
+}
+
+impl File {
+    fn read(path: &Path) -> io::Result<Self> {
+        let name = path.display().to_string();
+        if !path.is_file() {
+            let cause = format!("a witness holds the hash of {name}, which is no regular file");
+            return Err(io::Error::other(cause));
+        }
+        let bytes = fs::read(path)?;
+        Ok(Self {
+            name,
+            sha256: sha256(&bytes),
+            text: text::decode(bytes),
+        })
     }
-    Ok((name, sha256(&fs::read(path)?)))
 }

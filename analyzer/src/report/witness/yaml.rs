@@ -6,6 +6,7 @@ use std::hash::{BuildHasher, RandomState};
 use serde::Serialize;
 
 use super::Task;
+use super::syntax::{Position, Syntax};
 use crate::explore::Action;
 use crate::report::place::Place;
 use crate::report::{TOOL, VERSION};
@@ -70,19 +71,25 @@ struct Location<'a> {
 }
 
 pub fn render(task: &Task) -> Result<String, serde_yaml::Error> {
+    let files = task.files.iter();
+    let syntax: BTreeMap<&str, Syntax> = files
+        .map(|file| (&*file.name, Syntax::new(&file.text)))
+        .collect();
+    let around = |place: &Place| syntax.get(&*place.physical().file);
     let steps = task.confirmed.steps.iter();
     let creations = steps.filter(|step| matches!(step.action, Action::Create(_)));
-    // Validators disagree on the column of a call, so it is left out.
-    let creations =
-        creations.map(|step| vec![item("function_enter", step.thread, &step.place, None)]);
+    let creations = creations.map(|step| {
+        // Validators disagree on the column of a call, so it is given only where it is needed.
+        let start = start_of(&step.place);
+        let crowded = around(&step.place).filter(|syntax| syntax.is_crowded(start.line));
+        let end = crowded.map(|syntax| syntax.end_of_call(start).unwrap_or(start));
+        vec![item("function_enter", step.thread, &step.place, end)]
+    });
     let targets = task.confirmed.race.accesses.iter().map(|access| {
-        let column = access.place.physical().statement_column();
-        item(
-            "target",
-            access.thread.id.unwrap_or_default(),
-            &access.place,
-            Some(column),
-        )
+        let start = start_of(&access.place);
+        let statement = around(&access.place).and_then(|syntax| syntax.statement(start));
+        let thread = access.thread.id.unwrap_or_default();
+        item("target", thread, &access.place, statement.or(Some(start)))
     });
     let segments = creations.chain([targets.collect()]);
     let text = serde_yaml::to_string(&[Entry {
@@ -99,8 +106,15 @@ pub fn render(task: &Task) -> Result<String, serde_yaml::Error> {
     ))
 }
 
+fn start_of(place: &Place) -> Position {
+    Position {
+        line: place.physical().line,
+        column: place.physical().column(),
+    }
+}
+
 fn metadata<'a>(task: &'a Task) -> Metadata<'a> {
-    let files = task.files.iter().map(|(name, hash)| (&**name, &**hash));
+    let files = task.files.iter().map(|file| (&*file.name, &*file.sha256));
     Metadata {
         format_version: "2.2",
         uuid: random_uuid(),
@@ -119,16 +133,17 @@ fn metadata<'a>(task: &'a Task) -> Metadata<'a> {
     }
 }
 
+/// A waypoint at `position`, or without one on the line of `place`.
 fn item<'a>(
     r#type: &'a str,
     thread_id: usize,
     place: &'a Place,
-    column: Option<usize>,
+    position: Option<Position>,
 ) -> Item<'a> {
     let location = Location {
         file_name: &place.physical().file,
-        line: place.physical().line,
-        column,
+        line: position.map_or(place.physical().line, |at| at.line),
+        column: position.map(|at| at.column),
         function: place.function.as_deref(),
     };
     let waypoint = Waypoint {
