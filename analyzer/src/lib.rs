@@ -47,5 +47,5 @@ pub use config::{Config, ConfigError};
 pub use digest::{DigestSet, DigestSetError};
 pub use ir::DataModel;
 pub use options::{Ablation, Explore, Options, Predicates};
-pub use pipeline::{Error, Request, analyze};
+pub use pipeline::{Error, Request, analyze, sufficient_digests};
 pub use report::{Report, Verdict};

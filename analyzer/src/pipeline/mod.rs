@@ -9,6 +9,7 @@ use std::{io, mem};
 pub use guard::catching;
 pub use request::Request;
 
+use crate::digest::DigestSet;
 use crate::explore::{self, Outcome, Schedule};
 use crate::ir::Program;
 use crate::options::{Explore, Options};
@@ -47,6 +48,24 @@ pub fn analyze(request: &Request) -> Result<Report, Error> {
         exits_next: false,
     };
     job.run()
+}
+
+/// The smallest subsets of the request's digests that prove the program without the explorer.
+///
+/// Any subset that holds one of them proves it too, so one call judges every ablation. The list is
+/// empty if no subset does, and holds only the empty set if no digest is needed. A digest that is
+/// left out of a subset stays in the solve, as with [`Ablation::Predicate`](crate::Ablation).
+///
+/// # Errors
+///
+/// If the input cannot be read or is not a C program with a `main`, and on an internal error.
+pub fn sufficient_digests(request: &Request) -> Result<Vec<DigestSet>, Error> {
+    let work = || {
+        let (program, _) = request.load().map_err(|error| error.to_string())?;
+        Ok(race::sufficient(&program, &request.options))
+    };
+    let done = guard::on_deep_stack(|| catching("the analysis", work).flatten());
+    done.map_err(Error::Thread)?.map_err(Error::Input)
 }
 
 /// What the pipeline is busy with.

@@ -4,9 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::describe::Names;
 use super::pairs::Pairing;
-use super::{Explanation, LocationProof};
+use super::{Explanation, LocationProof, findings, settings};
+use crate::analysis::{self, Accesses, CallGraph};
 use crate::digest::DigestSet;
-use crate::ir::Span;
+use crate::ir::{Program, Span};
+use crate::options::{Ablation, Options};
 
 /// For each pair of accesses, the digests of which one is needed.
 type Demands = BTreeSet<DigestSet>;
@@ -44,6 +46,56 @@ pub fn explain(pairing: &Pairing, names: &Names) -> Explanation {
     }
 }
 
+/// The minimal subsets of `options.digests` under which [`check`](super::check) proves `program`.
+///
+/// A subset only chooses predicates, so all subsets share the solves that `check` would make: the
+/// sketch, and the full solve. The full solve is of another kind as soon as a digest beyond the
+/// paper's takes part. So that the paper's subsets get exactly their own verdicts, each kind is
+/// made once, and speaks only for the subsets that would use it.
+pub fn sufficient(program: &Program, options: &Options) -> Vec<DigestSet> {
+    let calls = CallGraph::new(program);
+    let with = |digests| Options {
+        digests,
+        ablation: Ablation::Predicate,
+        ..options.clone()
+    };
+    let solved = |options: &Options| {
+        let accesses = analysis::analyze(&calls, settings(options, true, &|_| {}));
+        proofs(program, accesses, options)
+    };
+    let in_paper = with(options.digests.intersection(DigestSet::paper()));
+    let sketch = analysis::sketch(&calls, settings(&in_paper, true, &|_| {}));
+    let mut sets = proofs(program, sketch, &in_paper);
+    if sets == [DigestSet::none()] {
+        return sets;
+    }
+    sets.extend(solved(&in_paper));
+    let members = options.digests.members();
+    let beyond: Vec<_> = members
+        .filter(|digest| !digest.is_subset(DigestSet::paper()))
+        .collect();
+    if !beyond.is_empty() {
+        for set in solved(&with(options.digests)) {
+            sets.extend(beyond.iter().map(|digest| set.union(digest.with_needs())));
+        }
+    }
+    minimal(sets)
+}
+
+/// The minimal sets that exclude every conflict among the accesses of one solve.
+fn proofs(program: &Program, accesses: Option<Accesses>, options: &Options) -> Vec<DigestSet> {
+    // Finding one open pair is much cheaper than visiting all pairs.
+    let proved = |found: &Accesses| findings(program, found, options, false).proves_race_freedom();
+    let Some(accesses) = accesses.filter(proved) else {
+        return Vec::new();
+    };
+    let mut demands = Demands::new();
+    Pairing::new(&accesses, options).for_each_conflict(|_, _, _, excluding| {
+        demands.insert(excluding);
+    });
+    smallest_sets(&demands)
+}
+
 /// The minimal sets that meet every demand, and hold all that their members build on.
 fn smallest_sets(demands: &Demands) -> Vec<DigestSet> {
     let mut sets = vec![DigestSet::none()];
@@ -56,15 +108,21 @@ fn smallest_sets(demands: &Demands) -> Vec<DigestSet> {
                 .members()
                 .map(|digest| set.union(digest.with_needs()))
         }));
-        next.sort_by_key(|set| (set.len(), *set));
-        sets.clear();
-        for set in next {
-            if !sets.iter().any(|smaller| smaller.is_subset(set)) {
-                sets.push(set);
-            }
-        }
+        sets = minimal(next);
     }
     sets
+}
+
+/// The sets that hold no other one, the smallest first.
+fn minimal(mut sets: Vec<DigestSet>) -> Vec<DigestSet> {
+    sets.sort_by_key(|set| (set.len(), *set));
+    let mut kept: Vec<DigestSet> = Vec::new();
+    for set in sets {
+        if !kept.iter().any(|smaller| smaller.is_subset(set)) {
+            kept.push(set);
+        }
+    }
+    kept
 }
 
 #[cfg(test)]

@@ -11,6 +11,7 @@ mod pairs;
 #[cfg(test)]
 mod tests;
 
+pub use explain::sufficient;
 pub use findings::*;
 
 use pairs::Pairing;
