@@ -5,3 +5,5 @@ directory: ../../../deagle
 command: [./deagle, "{property}", "{inputs}", "--{bits}"]
 race_free: 'SUCCESSFUL'
 racy: 'nodatarace\.assertion\..*FAILURE'
+unknown_exit_codes: [1]
+private_directory: true

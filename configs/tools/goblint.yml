@@ -17,3 +17,5 @@ race_free: '^SV-COMP result: true'
 racy: '^SV-COMP result: false'
 depends_on: [conf/svcomp25.json]
 version_command: [./goblint, --version]
+# Each run clears `.goblint/` in the folder that it starts in.
+private_directory: true

@@ -2,9 +2,11 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::thread;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle, WeakProgressBar};
 
 /// Writes a result to standard output.
 pub fn print(text: impl Display) -> Result<()> {
@@ -25,10 +27,35 @@ pub fn warn(text: impl Display) {
     note(format_args!("warning: {text}"));
 }
 
-/// A progress bar that shows only on a terminal.
+/// A progress bar. Without a terminal, as in a CI job's log, it writes a line now and then.
 pub fn progress_bar(length: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left {msg}");
-    ProgressBar::new(length as u64).with_style(style.expect("the template is valid"))
+    let bar = ProgressBar::new(length as u64).with_style(style.expect("the template is valid"));
+    if bar.is_hidden() {
+        let weak = bar.downgrade();
+        // Without the thread there are no such lines, which is no reason to stop.
+        let _ = thread::Builder::new().spawn(move || write_progress(&weak, length));
+    }
+    bar
+}
+
+/// Writes lines ever more rarely, until the bar is finished or gone.
+fn write_progress(bar: &WeakProgressBar, length: usize) {
+    const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+    let mut pause = Duration::from_secs(2);
+    loop {
+        thread::sleep(pause);
+        pause = LONGEST_PAUSE.min(2 * pause);
+        let Some(bar) = bar.upgrade().filter(|bar| !bar.is_finished()) else {
+            return;
+        };
+        let (done, time) = (bar.position(), HumanDuration(bar.elapsed()));
+        let line = format!(
+            "progress: {done} of {length} after {time} {}",
+            bar.message()
+        );
+        note(line.trim_end());
+    }
 }
 
 /// `1 task` or `2 tasks`.

@@ -1,4 +1,5 @@
-//! Keeps users' text from being taken for anything but text: in lines, paths, CSV, shells, Markdown.
+//! Keeps users' text from being taken for anything but text: in lines, paths, CSV, shells, Markdown
+//! and LaTeX.
 
 use std::borrow::Cow;
 
@@ -81,6 +82,23 @@ pub fn markdown_code(text: &str) -> String {
     // Renderers disagree on whether `\\|` ends a cell, so a backslash never touches the escape.
     let text = text.replace("\\|", "\\\u{200B}|").replace('|', "\\|");
     format!("{fence}{gap}{text}{gap}{fence}")
+}
+
+/// Text for a cell of a LaTeX table.
+pub fn latex(text: &str) -> String {
+    let spelled = |c| match c {
+        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
+        '\\' => "\\textbackslash{}".to_owned(),
+        '~' => "\\textasciitilde{}".to_owned(),
+        '^' => "\\textasciicircum{}".to_owned(),
+        '<' => "\\textless{}".to_owned(),
+        '>' => "\\textgreater{}".to_owned(),
+        '|' => "\\textbar{}".to_owned(),
+        // At the start of a row, these would be arguments of the line break before it.
+        '[' | '*' => format!("{{{c}}}"),
+        _ => c.to_string(),
+    };
+    text.chars().map(spelled).collect()
 }
 
 #[cfg(test)]

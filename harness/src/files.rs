@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::time::SystemTime;
 use std::{env, path};
 
@@ -47,6 +47,12 @@ pub fn replace(path: &Path, content: &[u8]) -> Result<()> {
         let _ = fs::remove_file(&draft);
     }
     written.with_context(|| cannot("write", path))
+}
+
+/// Moves a file or a folder within one file system, creating the folder that it goes to.
+pub fn rename(from: &Path, to: &Path) -> Result<()> {
+    create_parent(to)?;
+    fs::rename(from, to).with_context(|| cannot("move", from))
 }
 
 /// Removes a file or a whole folder, if it is there.
@@ -111,6 +117,27 @@ pub fn argument(path: &Path) -> Result<String> {
         Ok(text) => Ok(text),
         Err(_) => bail!("the name {} is not UTF-8; rename it", path.display()),
     }
+}
+
+/// The path of `to` from the folder `from`. Both are absolute and free of links.
+pub fn relative(from: &Path, to: &Path) -> PathBuf {
+    let pairs = from.components().zip(to.components());
+    let shared = pairs.take_while(|(a, b)| a == b).count();
+    let up = from.components().skip(shared).map(|_| Component::ParentDir);
+    up.chain(to.components().skip(shared)).collect()
+}
+
+/// The path that `path` leads to from the folder `from`, which is free of links.
+pub fn resolved(from: &Path, path: &Path) -> PathBuf {
+    let mut resolved = from.to_owned();
+    for step in path.components() {
+        match step {
+            Component::ParentDir => drop(resolved.pop()),
+            Component::CurDir => {}
+            _ => resolved.push(step),
+        }
+    }
+    resolved
 }
 
 /// Finds a program as a shell started in `folder` would.

@@ -1,7 +1,7 @@
 //! `racedigest-bench`: runs, scores and compares data race verifiers on SV-COMP tasks.
 //!
-//! Imports run one way: `task` and `config`, then `limit` and `score`, `results`, then `run`,
-//! `report`, `compare`, `benchexec` and `speed`, and last `commands`.
+//! Imports run one way: `score`, `task` and `limit`, then `config` and `results`, then `benchexec`,
+//! `run` and `sweep`, then `validate`, `report`, `compare`, `suite` and `speed`, and last `commands`.
 
 mod benchexec;
 mod commands;
@@ -18,18 +18,21 @@ mod run;
 mod score;
 mod speed;
 mod suite;
+mod sweep;
 mod table;
 mod task;
 mod units;
+mod validate;
 mod xml;
 
 use std::process::ExitCode;
 use std::{env, iter};
 
 fn main() -> ExitCode {
-    // The two roles that we start ourselves in bypass the parser, and so help and completions.
+    // The roles that we start ourselves in bypass the parser, and so help and completions.
     let done = match env::args_os().nth(1) {
         Some(role) if role == run::ANALYZE => return analyze(),
+        Some(role) if role == run::SWEEP => sweep::serve(env::args_os().skip(1)),
         Some(role) if role == limit::SUPERVISE => limit::serve().map(|()| ExitCode::SUCCESS),
         _ => commands::dispatch(),
     };

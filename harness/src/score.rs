@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+const VOID: &str = "invalid task";
+
 /// How a run ended, in BenchExec's words: `true`, `false(no-data-race)`, `TIMEOUT (true)`, ...
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Status(String);
@@ -35,6 +37,37 @@ impl Status {
         }
     }
 
+    /// Whether the run passed a time limit.
+    pub fn is_timeout(&self) -> bool {
+        self.0.starts_with("TIMEOUT")
+    }
+
+    /// Whether the run passed the memory limit.
+    pub fn is_out_of_memory(&self) -> bool {
+        self.0.starts_with("OUT OF MEMORY")
+    }
+
+    /// The status as the competition writes it on a task that it has voided.
+    pub fn voided(&self) -> Self {
+        Self::new(format!("{VOID} ({self})"))
+    }
+
+    /// The status that [`Self::voided`] was given.
+    pub fn before_voiding(&self) -> Option<Self> {
+        let inner = self.0.strip_prefix(VOID)?.strip_prefix(" (")?;
+        inner.strip_suffix(')').map(Self::new)
+    }
+
+    /// The status as the competition writes it on a verdict that came without a witness.
+    pub fn lacking_witness(&self) -> Self {
+        Self::new(format!("witness missing ({self})"))
+    }
+
+    /// Whether the run's task has been voided.
+    pub fn is_void(&self) -> bool {
+        self.0.starts_with(VOID)
+    }
+
     /// The verifier's own status, where the competition has wrapped it in a complaint about the
     /// witness, as in `witness missing (false(no-data-race))`.
     pub fn before_validation(&self) -> Option<Self> {
@@ -54,7 +87,7 @@ impl fmt::Display for Status {
 pub enum Category {
     /// The expected verdict.
     Correct,
-    /// The expected verdict, but no validator accepted its witness. Only imports have it.
+    /// The expected verdict, but no validator accepted its witness.
     Unconfirmed,
     /// The opposite verdict.
     Wrong,
@@ -77,10 +110,14 @@ impl Category {
         Self::Missing,
     ];
 
-    /// Judges a status as BenchExec does.
-    pub fn of(status: &Status, expected: Option<bool>) -> Self {
+    /// Judges a status as BenchExec does. If the task says which `subproperty` is violated, as those
+    /// for memory safety do, a `false` that does not name it is neither correct nor wrong.
+    pub fn of(status: &Status, expected: Option<bool>, subproperty: Option<&str>) -> Self {
+        let is_beside = |part| status.as_str() != format!("false({part})");
         match (status.verdict(), expected) {
             (Some(_), None) => Self::Missing,
+            (Some(false), _) if subproperty.is_some_and(is_beside) => Self::Unknown,
+            (None, _) if status.as_str() == "done" || status.is_void() => Self::Missing,
             (Some(given), Some(expected)) if given == expected => Self::Correct,
             (Some(_), Some(_)) => Self::Wrong,
             (None, _) if status.as_str() == "unknown" => Self::Unknown,
@@ -135,7 +172,7 @@ mod tests {
             ("TIMEOUT (true)", Some(true), "error", 0),
         ] {
             let status = Status::new(status);
-            let judged = Category::of(&status, expected);
+            let judged = Category::of(&status, expected, None);
             assert_eq!((judged.name(), judged.points(&status)), (category, points));
         }
     }

@@ -3,7 +3,13 @@
 from pathlib import Path
 
 from benchexec import result
-from benchexec.tools.sv_benchmarks_util import ILP32, LP64, get_data_model_from_task
+from benchexec.tools.sv_benchmarks_util import (
+    ILP32,
+    LP64,
+    get_data_model_from_task,
+    get_non_witness_input_files,
+    get_witness_options,
+)
 from benchexec.tools.template import BaseTool2, UnsupportedFeatureException
 
 PROPERTY = "CHECK(init(main()),LTL(G!data-race))"
@@ -20,7 +26,8 @@ class Tool(BaseTool2):
     """racedigest, a sound static data race analyzer for C with pthreads.
 
     Give it `--sv-comp` for the competition's assumptions, and `--witness witness.yml`
-    for a violation witness. The data model is taken from the task.
+    for a violation witness. The data model is taken from the task, and so is a witness
+    to validate.
     """
 
     def name(self) -> str:
@@ -43,11 +50,11 @@ class Tool(BaseTool2):
             raise UnsupportedFeatureException(
                 f"racedigest checks only no-data-race, not {task.property_file}"
             )
-        command = [executable, *options]
+        command = [executable, *options, *get_witness_options(options, task, ["--validate"])]
         model = get_data_model_from_task(task, {ILP32: "ILP32", LP64: "LP64"})
         if model and not any(option.startswith("--data-model") for option in options):
             command += ["--data-model", model]
-        return [*command, "--", *task.input_files]
+        return [*command, "--", *get_non_witness_input_files(task)]
 
     def determine_result(self, run: BaseTool2.Run) -> str:
         verdicts = [line for line in run.output if line.startswith("verdict: ")]
@@ -56,4 +63,9 @@ class Tool(BaseTool2):
 
 
 def is_about_races(property_file: Path) -> bool:
-    return "".join(property_file.read_text(encoding="utf-8-sig").split()) == PROPERTY
+    try:
+        text = property_file.read_text(encoding="utf-8-sig", errors="replace")
+    except OSError:
+        # BenchExec reads a task's property before it asks us. Only its self-test makes up a name.
+        return True
+    return "".join(text.split()) == PROPERTY

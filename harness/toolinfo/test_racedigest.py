@@ -5,6 +5,7 @@ the test, since BenchExec's own executor needs cgroups.
 """
 
 import subprocess
+import sys
 import tempfile
 import unittest
 from datetime import datetime
@@ -104,3 +105,15 @@ class ToolInfoTest(unittest.TestCase):
         run = self.load("G ! overflow").run_sets[0].runs[0]
         with self.assertRaisesRegex(UnsupportedFeatureException, "only no-data-race"):
             run.cmdline()
+
+    def test_benchexecs_own_check_finds_nothing_unsupported(self) -> None:
+        check = ["benchexec.test_tool_info", "toolinfo.racedigest", "--no-container"]
+        ended = subprocess.run(
+            [sys.executable, "-m", *check],
+            cwd=Path(__file__).parents[1],
+            capture_output=True,
+            text=True,
+            check=True,
+        )
+        self.assertIn("Command line SV-Benchmarks task", ended.stderr + ended.stdout)
+        self.assertNotRegex(ended.stderr, "Traceback|does not support")

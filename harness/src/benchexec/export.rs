@@ -1,13 +1,19 @@
 //! From rows to result files that BenchExec's `table-generator` reads.
 
-use super::PROPERTY;
+use super::module::module_name;
 use crate::escape;
-use crate::results::{ConfigMeta, Machine, Meta, Results, Row, Source};
+use crate::results::{ConfigMeta, Machine, Meta, Results, Row, SUBPROPERTY, Source};
+use crate::task::Property;
 use crate::xml::Element;
 
 /// The file that the runs name as their property. `table-generator` reads it, and shows scores
 /// only if it finds one of the competition's there.
-pub const PROPERTY_FILE: &str = "properties/no-data-race.prp";
+pub fn property_file(property: &Property) -> String {
+    format!("properties/{}.prp", escape::file_name(&property.name))
+}
+
+/// The format requires a tool-info module. This one of BenchExec's stands in where there is none.
+const NO_MODULE: &str = "benchexec.tools.dummy";
 
 /// A file name and a document for each config.
 pub fn export(results: &Results) -> Vec<(String, String)> {
@@ -21,22 +27,35 @@ pub fn export(results: &Results) -> Vec<(String, String)> {
 fn result(meta: &Meta, config: &ConfigMeta, rows: &[&Row]) -> Element {
     let mut cpu_limit = meta.limits.map(|limits| limits.cpu_s);
     let mut memory_limit = meta.limits.map(|limits| limits.memory_bytes);
-    let (tool, options) = match &config.source {
-        Source::BuiltIn(analysis) => ("racedigest", analysis.options().join(" ")),
-        Source::Outside(template) => (config.name.as_str(), escape::shell_line(&template.command)),
+    let (tool, module, options) = match &config.source {
+        Source::BuiltIn(analysis) => {
+            let module = Some("toolinfo.racedigest".to_owned());
+            ("racedigest", module, analysis.options().join(" "))
+        }
+        Source::Outside(template) => (
+            config.name.as_str(),
+            template.tool.as_deref().map(module_name),
+            escape::shell_line(&[&template.command[..], &template.options].concat()),
+        ),
         Source::Imported {
             tool,
+            module,
             options,
             cpu_limit_s,
             memory_limit_bytes,
         } => {
             (cpu_limit, memory_limit) = (*cpu_limit_s, *memory_limit_bytes);
-            (tool.as_str(), options.clone())
+            (tool.as_str(), module.clone(), options.clone())
         }
-        Source::Unknown => (config.name.as_str(), String::new()),
+        Source::Unknown => (config.name.as_str(), None, String::new()),
     };
-    let titles = ["status", "cputime", "walltime", "memory"];
+    let more = meta.columns.iter().filter(|name| *name != SUBPROPERTY);
+    let titles = ["status", "cputime", "walltime", "memory"].into_iter();
+    let titles = titles.chain(more.map(String::as_str));
     let columns = titles.map(|title| Element::new("column").with("title", title));
+    // The format requires a machine too.
+    let machines = meta.machines.iter().map(Some);
+    let machines = machines.chain(meta.machines.is_empty().then_some(None));
     Element::new("result")
         .with("benchmarkname", "racedigest-bench")
         .with("name", &config.name)
@@ -44,6 +63,7 @@ fn result(meta: &Meta, config: &ConfigMeta, rows: &[&Row]) -> Element {
         .with("date", meta.started.replace('T', " ").replace('Z', " UTC"))
         .with("starttime", meta.started.replace('Z', "+00:00"))
         .with("tool", tool)
+        .with("toolmodule", module.as_deref().unwrap_or(NO_MODULE))
         .with("version", config.version.as_deref().unwrap_or_default())
         .with(
             "generator",
@@ -56,22 +76,24 @@ fn result(meta: &Meta, config: &ConfigMeta, rows: &[&Row]) -> Element {
             memory_limit.map(|limit| format!("{}B", limit.0)),
         )
         .holding([Element::new("columns").holding(columns)])
-        .holding(meta.machines.iter().map(system))
-        .holding(rows.iter().map(|row| run(row)))
+        .holding(machines.map(system))
+        .holding(rows.iter().map(|row| run(row, &meta.property)))
 }
 
-fn system(machine: &Machine) -> Element {
+fn system(machine: Option<&Machine>) -> Element {
+    let fact = |of: fn(&Machine) -> String| machine.map(of).unwrap_or_default();
     Element::new("systeminfo").holding([
-        Element::new("os").with("name", &machine.os),
+        Element::new("os").with("name", fact(|it| it.os.clone())),
         Element::new("cpu")
-            .with("model", &machine.cpu)
-            .with("cores", machine.cores),
-        Element::new("ram").with("size", format!("{}B", machine.memory_bytes.0)),
+            .with("model", fact(|it| it.cpu.clone()))
+            .with("cores", fact(|it| it.cores.to_string()))
+            .with("frequency", ""),
+        Element::new("ram").with("size", fact(|it| format!("{}B", it.memory_bytes.0))),
         Element::new("environment"),
     ])
 }
 
-fn run(row: &Row) -> Element {
+fn run(row: &Row, property: &Property) -> Element {
     let column = |title: &str, value: String| {
         Element::new("column")
             .with("title", title)
@@ -86,10 +108,16 @@ fn run(row: &Row) -> Element {
             .map(|bytes| column("memory", format!("{bytes}B"))),
         Some(column("category", row.category.name().to_owned()).with("hidden", true)),
     ];
+    let more = row.more.iter().filter(|(name, _)| *name != SUBPROPERTY);
+    let expected = row.expected.map(|verdict| match row.get(SUBPROPERTY) {
+        Some(part) => format!("{verdict}({part})"),
+        None => verdict.to_string(),
+    });
     Element::new("run")
         .with("name", &row.task)
-        .with("properties", PROPERTY)
-        .with("propertyFile", PROPERTY_FILE)
-        .with_some("expectedVerdict", row.expected)
+        .with("properties", &property.name)
+        .with("propertyFile", property_file(property))
+        .with_some("expectedVerdict", expected)
         .holding(columns.into_iter().flatten())
+        .holding(more.map(|(name, value)| column(name, value.clone())))
 }

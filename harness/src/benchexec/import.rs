@@ -5,22 +5,22 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::PROPERTY;
 use super::document::{Attributes, Document};
 use crate::console::{self, counted};
-use crate::results::{ConfigMeta, Machine, Meta, Row, Source};
+use crate::results::{ConfigMeta, Machine, Meta, Row, SUBPROPERTY, Source};
 use crate::score::{Category, Status};
+use crate::task::Property;
 use crate::units::Bytes;
 
 /// Reads result files. Each becomes a config, except that files which split one tool's tasks
 /// between them become one.
-pub fn import(paths: &[PathBuf]) -> Result<(Meta, Vec<Row>)> {
+pub fn import(paths: &[PathBuf], property: Property) -> Result<(Meta, Vec<Row>)> {
     let mut tools: Vec<Tool> = Vec::new();
     let mut machines = Vec::new();
     for path in paths {
         let read = Document::read(path).and_then(|document| {
             machines.extend(document.systems.iter().filter_map(machine));
-            Tool::new(&document, path)
+            Tool::new(&document, path, &property.name)
         });
         let tool = read.with_context(|| path.display().to_string())?;
         match tools.iter_mut().find(|known| known.is_continued_by(&tool)) {
@@ -28,14 +28,12 @@ pub fn import(paths: &[PathBuf]) -> Result<(Meta, Vec<Row>)> {
             None => tools.push(tool),
         }
     }
+    let labels: Vec<_> = tools.iter().map(|tool| tool.label(&tools)).collect();
     let mut names = HashSet::new();
     let (mut configs, mut rows) = (Vec::new(), Vec::new());
-    for Tool {
-        mut config,
-        rows: own,
-    } in tools
-    {
-        config.name = crate::results::unique_name(&config.name, &mut names);
+    for (tool, label) in tools.into_iter().zip(labels) {
+        let (mut config, own) = (tool.config, tool.rows);
+        config.name = crate::results::unique_name(&label, &mut names);
         rows.extend(own.into_iter().map(|row| Row {
             config: config.name.clone(),
             ..row
@@ -44,17 +42,20 @@ pub fn import(paths: &[PathBuf]) -> Result<(Meta, Vec<Row>)> {
     }
     let mut meta = Meta::new(configs, Meta::guessed(&rows).tasks);
     meta.add_machines(&machines);
+    meta.property = property;
     meta.finished = true;
     Ok((meta, rows))
 }
 
 struct Tool {
     config: ConfigMeta,
+    /// What may tell it from a namesake: its run definition, benchmark, version and options.
+    traits: [Option<String>; 4],
     rows: Vec<Row>,
 }
 
 impl Tool {
-    fn new(document: &Document, path: &Path) -> Result<Self> {
+    fn new(document: &Document, path: &Path, property: &str) -> Result<Self> {
         let field = |key: &str| {
             document
                 .header
@@ -67,7 +68,7 @@ impl Tool {
             .find_map(field);
         let mut rows = Vec::new();
         let mut tasks = HashSet::new();
-        for run in document.runs.iter().filter(|run| is_ours(run)) {
+        for run in document.runs.iter().filter(|run| is_of(run, property)) {
             let row = row(run).with_context(|| format!("the run {}", run["name"]))?;
             ensure!(
                 tasks.insert(row.task.clone()),
@@ -78,7 +79,7 @@ impl Tool {
         }
         ensure!(
             !rows.is_empty(),
-            "it holds no finished BenchExec run for the property {PROPERTY}"
+            "it holds no finished BenchExec run for the property {property}; name another with --property"
         );
         if rows.len() < document.runs.len() {
             let skipped = counted(document.runs.len() - rows.len(), "run");
@@ -93,12 +94,39 @@ impl Tool {
             executable_hash: None,
             source: Source::Imported {
                 tool: field("tool").unwrap_or_default(),
+                module: field("toolmodule"),
                 options: field("options").unwrap_or_default(),
                 cpu_limit_s: field("timelimit").and_then(|limit| limit.parse().ok()),
                 memory_limit_bytes: field("memlimit").and_then(|limit| limit.parse().ok()),
             },
         };
-        Ok(Self { config, rows })
+        // BenchExec names a result `DEFINITION.BLOCK`, where the block is a group of tasks.
+        let block = field("block").unwrap_or_default();
+        let definition = field("name").map(|name| {
+            let definition = name.strip_suffix(&block).unwrap_or(&name);
+            definition.trim_end_matches('.').to_owned()
+        });
+        let [benchmark, version, options] = ["benchmarkname", "version", "options"].map(field);
+        let definition = definition.filter(|name| !name.is_empty());
+        Ok(Self {
+            config,
+            traits: [definition, benchmark, version, options],
+            rows,
+        })
+    }
+
+    /// Its name, followed by the traits that it takes to tell it from its namesakes among `all`.
+    fn label(&self, all: &[Self]) -> String {
+        let mut label = self.config.name.clone();
+        let mut alike: Vec<&Self> = all.iter().filter(|it| it.config.name == label).collect();
+        for (index, own) in self.traits.iter().enumerate() {
+            let before = alike.len();
+            alike.retain(|other| other.traits[index] == *own);
+            if let Some(own) = own.as_ref().filter(|_| alike.len() < before) {
+                label += &format!(" {own}");
+            }
+        }
+        label
     }
 
     fn is_continued_by(&self, other: &Self) -> bool {
@@ -109,9 +137,9 @@ impl Tool {
     }
 }
 
-fn is_ours(run: &Attributes) -> bool {
-    let about_races = |names: &String| names.split(' ').any(|name| name == PROPERTY);
-    run.get("properties").is_none_or(about_races)
+fn is_of(run: &Attributes, property: &str) -> bool {
+    let has_it = |names: &String| names.split(' ').any(|name| name == property);
+    run.get("properties").is_none_or(has_it)
         && run.get("status").is_some_and(|status| !status.is_empty())
 }
 
@@ -121,6 +149,11 @@ fn row(run: &Attributes) -> Result<Row> {
         .get("expectedVerdict")
         .and_then(|verdict| Status::new(verdict).verdict());
     let mut row = Row::new("", &task, expected, Status::new(&run["status"]));
+    let part = run
+        .get("expectedVerdict")
+        .and_then(|it| it.strip_prefix("false("));
+    row.set(SUBPROPERTY, part.unwrap_or_default().trim_end_matches(')'));
+    row.category = row.own_category();
     if let Some(name) = run.get("category") {
         // `aborted` and the like are kinds of error.
         row.category = Category::named(name).unwrap_or(Category::Error);
@@ -132,8 +165,7 @@ fn row(run: &Attributes) -> Result<Row> {
         _ => None,
     });
     ensure!(
-        row.category != Category::Correct
-            || Category::of(&row.status, row.expected) == Category::Correct,
+        row.category != Category::Correct || row.own_category() == Category::Correct,
         "its category is correct, but its status `{}` is not the expected verdict",
         row.status
     );

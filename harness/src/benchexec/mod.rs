@@ -1,11 +1,10 @@
-//! BenchExec's result XML, in both directions.
+//! BenchExec's result XML, in both directions, and its tool-info modules.
 
 mod document;
 mod export;
 mod import;
+mod module;
 
-pub use export::{PROPERTY_FILE, export};
+pub use export::{export, property_file};
 pub use import::import;
-
-/// BenchExec's name for our property.
-const PROPERTY: &str = "no-data-race";
+pub use module::{Answer, Bridge, Module, ModuleTask};

@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::report::conclude;
 use crate::results::{CHARTS, Folder, Merge, Results};
-use crate::{benchexec, console, files, task};
+use crate::{benchexec, console, files};
 
 #[derive(Args)]
 struct Destination {
@@ -78,13 +78,17 @@ pub struct Import {
     /// BenchExec result files, plain or packed with bzip2
     #[arg(value_name = "RESULT.xml[.bz2]", required = true)]
     files: Vec<PathBuf>,
+    /// The property whose runs are taken: a .prp file, or a name [default: no-data-race]
+    #[arg(long, value_name = "FILE")]
+    property: Option<PathBuf>,
     #[command(flatten)]
     destination: Destination,
 }
 
 impl Import {
     pub fn run(&self) -> Result<()> {
-        let (meta, rows) = benchexec::import(&self.files)?;
+        let property = super::property(self.property.as_deref())?;
+        let (meta, rows) = benchexec::import(&self.files, property)?;
         let folder = self.destination.open(&[])?;
         conclude(folder.save(meta, rows)?)
     }
@@ -105,7 +109,8 @@ pub struct Export {
 impl Export {
     pub fn run(&self) -> Result<()> {
         let Destination { out, overwrite } = &self.destination;
-        let documents = benchexec::export(&Results::load_finished(&self.folder)?);
+        let results = Results::load_finished(&self.folder)?;
+        let documents = benchexec::export(&results);
         for (name, _) in &documents {
             let path = out.join(name);
             ensure!(
@@ -114,9 +119,9 @@ impl Export {
                 path.display()
             );
         }
-        let property = out.join(benchexec::PROPERTY_FILE);
+        let property = out.join(benchexec::property_file(&results.meta.property));
         if !property.exists() {
-            files::write(&property, task::PROPERTY)?;
+            files::write(&property, &results.meta.property.text)?;
         }
         for (name, document) in documents {
             let path = out.join(name);

@@ -2,12 +2,15 @@
 
 mod compare;
 mod convert;
+mod execution;
 mod fetch;
 mod limits;
 mod report;
 mod run;
 mod speed;
+mod validate;
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -15,6 +18,7 @@ use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
 
 use crate::console;
+use crate::task::Property;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,7 +38,13 @@ Exit status: 0 done, 1 a regression (compare) or no answer (speed), 2 an error, 
 enum Command {
     /// Run every config on every task, under limits, and score the verdicts
     Run(run::Run),
-    /// Write a page and charts for one or several results folders
+    /// Make the runs that a results folder records again, or those that failed or are out of date
+    Rerun(run::Rerun),
+    /// Judge every subset of a config's digests, and what each digest is worth
+    Sweep(run::Sweep),
+    /// Run validators on the kept witnesses, and score as the competition does
+    Validate(validate::Validate),
+    /// Write a page, charts and tables for one or several results folders
     Report(report::Report),
     /// List what changed against a baseline, and fail on a regression
     Compare(compare::Compare),
@@ -46,7 +56,7 @@ enum Command {
     Import(convert::Import),
     /// Write BenchExec result files, one for each config
     Export(convert::Export),
-    /// Get SV-COMP's no-data-race tasks with a shallow, sparse clone
+    /// Get SV-COMP's tasks of one property with a shallow, sparse clone
     Fetch(fetch::Fetch),
     /// Measure the analyzer's time and memory beside a compiler's syntax check
     Speed(speed::Speed),
@@ -64,6 +74,9 @@ pub fn dispatch() -> Result<ExitCode> {
         Command::Compare(command) => command.passes()?,
         Command::Speed(command) => command.passes()?,
         Command::Run(command) => command.run().map(|()| true)?,
+        Command::Rerun(command) => command.run().map(|()| true)?,
+        Command::Sweep(command) => command.run().map(|()| true)?,
+        Command::Validate(command) => command.run().map(|()| true)?,
         Command::Report(command) => command.run().map(|()| true)?,
         Command::Merge(command) => command.run().map(|()| true)?,
         Command::Slim(command) => command.run().map(|()| true)?,
@@ -77,6 +90,11 @@ pub fn dispatch() -> Result<ExitCode> {
     } else {
         ExitCode::FAILURE
     })
+}
+
+/// The property that a `--property` option names.
+fn property(option: Option<&Path>) -> Result<Property> {
+    option.map_or_else(|| Ok(Property::default()), Property::read)
 }
 
 fn completions(shell: Shell) -> Result<()> {

@@ -6,9 +6,10 @@ use anyhow::{Result, bail};
 use clap::Args;
 
 use crate::console;
-use crate::report::{self, Settings};
+use crate::report::{self, Labels, Settings};
 use crate::results::{PAGE, RUNS, Results, Tally, score_table};
 use crate::score::Category;
+use crate::table::Table;
 
 /// How many wrong verdicts, and how many errors, the summary names.
 const MAX_LISTED: usize = 10;
@@ -16,7 +17,8 @@ const MAX_LISTED: usize = 10;
 const EXAMPLES: &str = "\
 Examples:
   racedigest-bench report results/latest
-  racedigest-bench report ours official --without-validation --scatter full Goblint --out both";
+  racedigest-bench report ours official --without-validation --scatter full Goblint --out both
+  racedigest-bench report ours official --labels voided.yml --common --out both";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -24,10 +26,10 @@ pub struct Report {
     /// Results folders
     #[arg(value_name = "DIR", required = true)]
     folders: Vec<PathBuf>,
-    /// Where index.html and charts/ go [default: the results folder, if there is only one]
+    /// Where index.html, charts/ and the tables go [default: the results folder, if there is only one]
     #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Score imported results as if no witness had been validated, like our own
+    /// Score every config as if no witness had been validated
     #[arg(long)]
     without_validation: bool,
     /// The two configs of the scatter plot [default: the two with the best scores]
@@ -36,6 +38,12 @@ pub struct Report {
     /// Show only this config; may be repeated
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
+    /// Score only the tasks that every config has run
+    #[arg(long)]
+    common: bool,
+    /// A YAML file of tasks to `void` or to `relabel`, for all configs alike
+    #[arg(long, value_name = "FILE")]
+    labels: Option<PathBuf>,
 }
 
 impl Report {
@@ -59,8 +67,12 @@ impl Report {
             without_validation: self.without_validation,
             scatter: self.scatter.try_into().ok(),
             only: self.only,
+            common: self.common,
+            labels: (self.labels.as_deref()).map_or(Ok(Labels::default()), Labels::read)?,
         };
-        console::print(report::write(&all, &settings, out)?)?;
+        let summary = report::write(&all, &settings, out)?;
+        console::print(summary.scores)?;
+        print_below(&summary.sweep)?;
         point_to(out);
         Ok(())
     }
@@ -78,14 +90,20 @@ pub fn conclude(results: Results) -> Result<()> {
         list(&results, Category::Error);
     }
     if results.meta.shard.is_none() {
-        report::write(
+        let summary = report::write(
             std::slice::from_ref(&results),
             &Settings::default(),
             &results.folder,
         )?;
+        print_below(&summary.sweep)?;
         point_to(&results.folder);
     }
     Ok(())
+}
+
+fn print_below(tables: &[Table]) -> Result<()> {
+    let mut tables = tables.iter();
+    tables.try_for_each(|table| console::print(format_args!("\n{table}")))
 }
 
 fn list(results: &Results, category: Category) {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::Args;
 
-use super::limits::LimitOptions;
+use super::limits::{self, LimitOptions};
 use crate::results::Machine;
 use crate::speed::{self, Setup};
 use crate::{console, files};
@@ -64,7 +64,7 @@ impl Speed {
             analyzer: [vec![analyzer], self.options].concat(),
             compiler: program(&self.cc, "--cc")?,
             repeat: self.repeat.get(),
-            limits: self.limits.limits(),
+            limits: self.limits.or(limits::OF_RUNS),
         };
         let subjects = speed::subjects(&self.sources)?;
         console::note(format_args!(

@@ -19,6 +19,13 @@ pub fn markdown(comparison: &Comparison) -> String {
             after - before
         );
     }
+    for (config, differences) in comparison.differences() {
+        text += &format!(
+            "\nThe settings of {} differ: {}\n",
+            code(config),
+            code(&differences)
+        );
+    }
     let changes = comparison.changes();
     if !changes.is_empty() {
         text += "\n| change | config | task | baseline | new |\n|---|---|---|---|---|\n";

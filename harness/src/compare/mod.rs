@@ -2,17 +2,21 @@
 
 mod junit;
 mod markdown;
+mod pairing;
+mod settings;
 mod text;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub use junit::junit;
 pub use markdown::markdown;
+pub use pairing::{Names, pair_up};
 pub use text::text;
 
 use crate::console::counted;
 use crate::results::{Results, Row, Tally};
 use crate::score::Category;
+use crate::task;
 use crate::units::Seconds;
 
 /// How a run differs from its baseline. The regressions come first, the worst at the top.
@@ -76,8 +80,7 @@ fn same_answer(old: &Row, new: &Row) -> bool {
 
 /// The two CPU times, if both runs did the same work: a new answer may cost more.
 fn comparable_times(old: &Row, new: &Row) -> Option<(f64, f64)> {
-    let edited =
-        old.task_hash != new.task_hash && !old.task_hash.is_empty() && !new.task_hash.is_empty();
+    let edited = task::differs(&old.task_hash, &new.task_hash);
     let comparable = same_answer(old, new) && new.category != Category::Error && !edited;
     old.cpu_s.zip(new.cpu_s).filter(|_| comparable)
 }
@@ -121,6 +124,8 @@ impl Pair {
 /// One config in both runs.
 struct Group {
     config: String,
+    /// The settings in which the two runs differ.
+    differences: Vec<String>,
     pairs: Vec<Pair>,
     /// The total CPU times before and after, if they pass the gate.
     slower_in_total: Option<(f64, f64)>,
@@ -148,6 +153,7 @@ impl Group {
         let slower = gate.is_some_and(|gate| gate.is_passed(total.0, total.1));
         Self {
             config,
+            differences: Vec::new(),
             pairs,
             slower_in_total: slower.then_some(total),
         }
@@ -200,20 +206,38 @@ pub struct Comparison {
 
 impl Comparison {
     /// Lines them up. Witness validation is set aside, so that imports compare with our own runs.
-    pub fn new(baseline: &Results, new: &Results, gate: Option<Gate>) -> Self {
-        let mut configs = BTreeMap::<String, BTreeMap<String, [Option<Row>; 2]>>::new();
-        for (side, results) in [baseline, new].into_iter().enumerate() {
-            for row in &results.rows {
-                let tasks = configs.entry(row.config.clone()).or_default();
-                tasks.entry(row.task.clone()).or_default()[side] = Some(row.without_validation());
+    pub fn new(sides: [&Results; 2], pairs: &BTreeSet<Names>, gate: Option<Gate>) -> Self {
+        let group = |names: &Names| {
+            let mut tasks = BTreeMap::<String, [Option<Row>; 2]>::new();
+            for (side, results) in sides.iter().enumerate() {
+                for row in results.rows.iter().filter(|row| row.config == names[side]) {
+                    tasks.entry(row.task.clone()).or_default()[side] =
+                        Some(row.without_validation());
+                }
             }
-        }
-        let groups = configs
-            .into_iter()
-            .map(|(config, rows)| Group::new(config, rows, gate));
+            let label = match names {
+                [old, new] if old == new => old.clone(),
+                [old, new] => format!("{old} -> {new}"),
+            };
+            let mut group = Group::new(label, tasks, gate);
+            let [old, new] = [0, 1].map(|side| {
+                let mut configs = sides[side].meta.configs.iter();
+                configs.find(|config| config.name == names[side])
+            });
+            if let (Some(old), Some(new)) = (old, new) {
+                group.differences = settings::differences(old, new);
+            }
+            group
+        };
         Self {
-            groups: groups.collect(),
+            groups: pairs.iter().map(group).collect(),
         }
+    }
+
+    /// Each config whose settings differ between the two runs, with how they do.
+    fn differences(&self) -> impl Iterator<Item = (&str, String)> {
+        let groups = self.groups.iter().filter(|it| !it.differences.is_empty());
+        groups.map(|group| (group.config.as_str(), group.differences.join("; ")))
     }
 
     /// The number of regressions.

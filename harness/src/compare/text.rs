@@ -2,7 +2,7 @@
 
 use super::Comparison;
 
-/// Every change on a line, then the scores that moved, then the sum.
+/// Every change on a line, then the scores that moved and the settings that differ, then the sum.
 pub fn text(comparison: &Comparison) -> String {
     let mut text = String::new();
     for (change, entry) in comparison.changes() {
@@ -24,6 +24,9 @@ pub fn text(comparison: &Comparison) -> String {
         if before != after {
             text += &format!("score of {}: {before} -> {after}\n", group.config);
         }
+    }
+    for (config, differences) in comparison.differences() {
+        text += &format!("settings of {config} differ: {differences}\n");
     }
     text + &comparison.summary()
 }

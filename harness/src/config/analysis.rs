@@ -1,10 +1,9 @@
 //! The built-in analysis, in the words of the analyzer's command line.
 
+use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
-use racedigest::Options;
+use racedigest::{DigestSet, Options};
 use serde::{Deserialize, Serialize};
-
-use crate::task::Program;
 
 /// The analyzer's options as text, so that results stay readable when digests come and go.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -15,6 +14,13 @@ pub struct Analysis {
     ablation: String,
     predicates: String,
     sv_comp: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    malloc_may_fail: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    assume_library: Vec<String>,
+    /// Whether each run judges all subsets of the digests.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub sweep: bool,
 }
 
 impl From<&Options> for Analysis {
@@ -25,6 +31,9 @@ impl From<&Options> for Analysis {
             ablation: word(&options.ablation),
             predicates: word(&options.predicates),
             sv_comp: options.sv_comp,
+            malloc_may_fail: options.malloc_may_fail,
+            assume_library: options.assume_library.clone(),
+            sweep: false,
         }
     }
 }
@@ -49,6 +58,8 @@ impl Analysis {
             ("generic", self.predicates == "generic"),
             ("explorer", self.explores()),
             ("no sv-comp", !self.sv_comp),
+            ("malloc fails", self.malloc_may_fail),
+            ("libraries", !self.assume_library.is_empty()),
         ];
         all.into_iter()
             .filter_map(|(name, applies)| applies.then_some(name))
@@ -69,18 +80,38 @@ impl Analysis {
         let words = words
             .into_iter()
             .flatten()
-            .chain(self.sv_comp.then_some("--sv-comp"));
-        words.map(str::to_owned).collect()
+            .chain(self.sv_comp.then_some("--sv-comp"))
+            .chain(self.malloc_may_fail.then_some("--malloc-may-fail"));
+        let libraries = self.assume_library.iter();
+        let libraries = libraries.map(|name| format!("--assume-library={name}"));
+        words.map(str::to_owned).chain(libraries).collect()
     }
 
-    /// The arguments of `racedigest` for a program.
-    pub fn arguments(&self, program: &Program, witness: &str) -> Vec<String> {
-        let mut words = self.options();
-        words.extend(["--data-model", program.data_model.name()].map(str::to_owned));
-        if self.explores() {
-            words.extend(["--witness", witness].map(str::to_owned));
-        }
-        words.extend_from_slice(&program.inputs);
-        words
+    /// Itself, if this release knows all its digests.
+    pub fn checked(&self) -> Result<Self> {
+        DigestSet::from_names(&self.digests)?;
+        Ok(self.clone())
+    }
+
+    /// The sweep over the digests of all of `analyses`, which must be alike but for those.
+    pub fn sweep_of(analyses: &[&Self]) -> Result<Self> {
+        let names = analyses.iter().flat_map(|analysis| &analysis.digests);
+        let digests = DigestSet::from_names(names)?;
+        let mut sweeps = analyses.iter().map(|&analysis| Self {
+            digests: digests.names().map(str::to_owned).collect(),
+            explore: "off".to_owned(),
+            sweep: true,
+            ..analysis.clone()
+        });
+        let sweep = sweeps.next().context("there is no config")?;
+        ensure!(
+            sweeps.all(|other| other == sweep),
+            "the configs differ in more than their digests; sweep each by itself"
+        );
+        ensure!(
+            sweep.ablation != "remove",
+            "with `ablation: remove` each subset needs a solve of its own; drop that key, or use `run`"
+        );
+        Ok(sweep)
     }
 }

@@ -41,8 +41,8 @@ pub const SUITE: [(&str, usize, usize); 18] = [
     ("weaver", 174, 1),
 ];
 
-/// The config of the column with this name.
+/// The config of the column with this name, or of any other valid set of digests.
 pub fn config(name: &str) -> racedigest::Config {
     let text = format!("digests: {name}\nexplore: off");
-    text.parse().expect("the paper's digests are registered")
+    text.parse().expect("the digests are registered")
 }

@@ -1,48 +1,73 @@
-//! A log of bounded size that keeps the start and the end of the output, where verdicts stand.
+//! Logs of bounded size, which keep the start and the end of the output.
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::Write;
+use std::path::PathBuf;
 
-/// How much of each end is kept.
-const HALF: usize = 1_000_000;
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
 
-/// No log is larger.
-pub const MAX_LOG_BYTES: u64 = 2 * HALF as u64 + 100;
+use crate::files;
+
+/// A file for a run's standard output and error.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Log {
+    /// Where it goes.
+    pub path: PathBuf,
+    /// How many bytes of each end are kept.
+    pub half: usize,
+}
+
+impl Log {
+    /// What it holds, once the run has ended.
+    pub fn read(&self) -> Result<String> {
+        files::read_text(&self.path, 2 * self.half as u64 + 100)
+    }
+}
 
 /// The start goes to the file at once; the end waits in memory until it is known to be the end.
-pub struct CappedLog {
+pub(super) struct CappedLog<'a> {
+    log: &'a Log,
     file: File,
     seen: usize,
     tail: VecDeque<u8>,
 }
 
-impl CappedLog {
+impl<'a> CappedLog<'a> {
     /// Starts an empty log.
-    pub fn create(path: &str) -> io::Result<Self> {
+    pub fn create(log: &'a Log) -> Result<Self> {
         Ok(Self {
-            file: File::create(path)?,
+            log,
+            file: File::create(&log.path).with_context(|| files::cannot("write", &log.path))?,
             seen: 0,
             tail: VecDeque::new(),
         })
     }
 
     /// Adds output.
-    pub fn push(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let (head, tail) = bytes.split_at(HALF.saturating_sub(self.seen).min(bytes.len()));
+    pub fn push(&mut self, bytes: &[u8]) -> Result<()> {
+        let half = self.log.half;
+        let (head, tail) = bytes.split_at(half.saturating_sub(self.seen).min(bytes.len()));
         self.seen += bytes.len();
         self.tail.extend(tail);
-        self.tail.drain(..self.tail.len().saturating_sub(HALF));
-        self.file.write_all(head)
+        self.tail.drain(..self.tail.len().saturating_sub(half));
+        self.write(head)
     }
 
     /// Writes the end.
-    pub fn finish(mut self) -> io::Result<()> {
-        let cut = self.seen.saturating_sub(2 * HALF);
+    pub fn finish(mut self) -> Result<()> {
+        let cut = self.seen.saturating_sub(2 * self.log.half);
         if cut > 0 {
             // No line break follows: what is left of a cut line must not pass for a line's start.
-            write!(self.file, "\n[{cut} bytes of output cut] ")?;
+            self.write(format!("\n[{cut} bytes of output cut] ").as_bytes())?;
         }
-        self.file.write_all(self.tail.make_contiguous())
+        let mut tail = std::mem::take(&mut self.tail);
+        self.write(tail.make_contiguous())
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let written = self.file.write_all(bytes);
+        written.with_context(|| files::cannot("write", &self.log.path))
     }
 }

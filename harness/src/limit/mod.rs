@@ -8,15 +8,18 @@
 mod client;
 mod log;
 mod os;
+mod scan;
 mod supervise;
 mod tree;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
 pub use client::{Interrupt, Interrupted, Supervisor};
-pub use log::MAX_LOG_BYTES;
+pub use log::Log;
+pub use scan::{Found, Search};
 pub use supervise::serve;
 
 use crate::units::{Bytes, Seconds};
@@ -56,10 +59,37 @@ pub struct Request {
     pub command: Vec<String>,
     /// The folder to run in, if not ours.
     pub directory: Option<PathBuf>,
-    /// The file for its standard output and error, if they are kept.
-    pub log: Option<String>,
+    /// Its environment variables.
+    pub environment: Environment,
+    /// The files for its standard output and error.
+    pub logs: Vec<Log>,
+    /// What to look for in all of that output.
+    pub search: Search,
     /// What it may use.
     pub limits: Limits,
+}
+
+impl Request {
+    /// A command that runs in our folder and environment, and whose output is dropped.
+    pub fn new(command: Vec<String>, limits: Limits) -> Self {
+        Self {
+            command,
+            directory: None,
+            environment: Environment::default(),
+            logs: Vec::new(),
+            search: Search::default(),
+            limits,
+        }
+    }
+}
+
+/// The environment variables of a command.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Environment {
+    /// Whether it gets none of ours.
+    pub is_fresh: bool,
+    /// Those that it gets in any case.
+    pub variables: BTreeMap<String, String>,
 }
 
 /// How the command's first process ended.
@@ -115,4 +145,6 @@ pub struct Outcome {
     pub exit: Exit,
     /// What it used.
     pub usage: Usage,
+    /// What its output holds of the request's search.
+    pub found: Found,
 }

@@ -14,6 +14,7 @@ use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
 use super::log::CappedLog;
 use super::os::{self, Wait};
+use super::scan::{Found, Scanner};
 use super::tree::{self, Meter};
 use super::{Exit, Limits, Outcome, Request, Usage};
 
@@ -80,7 +81,7 @@ fn ready(sources: &[BorrowedFd<'_>], timeout: Duration) -> Result<Vec<bool>> {
 
 fn run(request: &Request, events: &Events<'_>) -> Result<Outcome> {
     let (reader, writer) = io::pipe()?;
-    let mut output = Output::new(reader, request.log.as_deref())?;
+    let mut output = Output::new(reader, request)?;
     let (program, arguments) = request
         .command
         .split_first()
@@ -94,6 +95,10 @@ fn run(request: &Request, events: &Events<'_>) -> Result<Outcome> {
     if let Some(directory) = &request.directory {
         command.current_dir(directory);
     }
+    if request.environment.is_fresh {
+        command.env_clear();
+    }
+    command.envs(&request.environment.variables);
     os::isolate(&mut command);
     let started = Instant::now();
     let spawned = command.spawn();
@@ -106,33 +111,33 @@ fn run(request: &Request, events: &Events<'_>) -> Result<Outcome> {
             return Ok(Outcome {
                 exit,
                 usage: Usage::default(),
+                found: Found::default(),
             });
         }
     };
     let watched = run.watch(&request.limits, &mut output, events);
-    let outcome = run.end();
+    let ended = run.end();
     watched?;
-    output.finish()?;
-    outcome
+    let found = output.finish()?;
+    let (exit, usage) = ended?;
+    Ok(Outcome { exit, usage, found })
 }
 
-/// The run's output on its way into the log.
+/// The run's output on its way through the search into the logs.
 struct Output<'a> {
     /// `None` once every writer has closed it.
     pipe: Option<PipeReader>,
-    log: Option<CappedLog>,
-    path: &'a str,
+    logs: Vec<CappedLog<'a>>,
+    scanner: Scanner,
 }
 
 impl<'a> Output<'a> {
-    fn new(pipe: PipeReader, path: Option<&'a str>) -> Result<Self> {
-        let log = path.map(CappedLog::create).transpose();
-        let path = path.unwrap_or_default();
-        let log = log.with_context(|| format!("cannot write {path}"))?;
+    fn new(pipe: PipeReader, request: &'a Request) -> Result<Self> {
+        let logs = request.logs.iter().map(CappedLog::create);
         Ok(Self {
             pipe: Some(pipe),
-            log,
-            path,
+            logs: logs.collect::<Result<_>>()?,
+            scanner: Scanner::new(&request.search)?,
         })
     }
 
@@ -146,21 +151,19 @@ impl<'a> Output<'a> {
         if size == 0 {
             self.pipe = None;
         }
-        let pushed = self
-            .log
-            .as_mut()
-            .map_or(Ok(()), |log| log.push(&buffer[..size]));
-        pushed.with_context(|| format!("cannot write {}", self.path))
+        let bytes = &buffer[..size];
+        self.scanner.push(bytes)?;
+        self.logs.iter_mut().try_for_each(|log| log.push(bytes))
     }
 
-    fn finish(mut self) -> Result<()> {
+    fn finish(mut self) -> Result<Found> {
         while let Some(pipe) = &self.pipe
             && ready(&[pipe.as_fd()], Duration::ZERO)?[0]
         {
             self.pump()?;
         }
-        let finished = self.log.map_or(Ok(()), CappedLog::finish);
-        finished.with_context(|| format!("cannot write {}", self.path))
+        self.logs.into_iter().try_for_each(CappedLog::finish)?;
+        self.scanner.finish()
     }
 }
 
@@ -254,7 +257,7 @@ impl Run {
     }
 
     /// Kills and reaps whatever is left, until the kernel says that we have no child.
-    fn end(mut self) -> Result<Outcome> {
+    fn end(mut self) -> Result<(Exit, Usage)> {
         if let Some(group) = Pid::from_raw(self.first as i32).filter(|_| self.exit.is_none()) {
             // One blow for all that stayed in the group, so that none sees another die and reacts.
             let _ = process::kill_process_group(group, Signal::KILL);
@@ -270,6 +273,6 @@ impl Run {
         }
         let usage = self.usage();
         let exit = self.exit.context("the run's first process was lost")?;
-        Ok(Outcome { exit, usage })
+        Ok((exit, usage))
     }
 }

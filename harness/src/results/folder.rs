@@ -6,34 +6,47 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{META, Meta, RUNS, Results, Row};
-use crate::{escape, files};
+use super::backup::{self, Backup};
+use super::{KEPT, LOGS, META, Meta, RUNS, Results, Row, WITNESSES};
+use crate::files;
 
-/// The folder of logs.
-pub const LOGS: &str = "logs";
-/// The folder of witnesses.
-pub const WITNESSES: &str = "witnesses";
 /// The folder of charts.
 pub const CHARTS: &str = "charts";
 /// The folder in which Slurm jobs write until they are merged.
 pub const SHARDS: &str = "shards";
+/// The folder that holds a results folder for each validator.
+pub const VALIDATIONS: &str = "validations";
+/// The folder for the files of runs in progress.
+pub const SCRATCH: &str = ".scratch";
 /// The report.
 pub const PAGE: &str = "index.html";
+/// The score table as CSV, Markdown and LaTeX.
+pub const SCORES: [&str; 3] = ["scores.csv", "scores.md", "scores.tex"];
+/// The tasks that only one config solves.
+pub const UNIQUE: &str = "unique.csv";
+/// What each subset proves, in a sweep.
+pub const SUBSETS: &str = "subsets.csv";
+/// What each digest is worth, in a sweep.
+pub const DIGESTS: &str = "digests.csv";
 
-/// Where a run's output is kept, within its results folder.
-pub fn log_path(config: &str, task: &str) -> String {
-    format!(
-        "{LOGS}/{}/{}.log",
-        escape::file_name(config),
-        escape::relative_path(task)
-    )
-}
-
-/// Where a run's witness is kept, within its results folder.
-pub fn witness_path(config: &str, task: &str) -> String {
-    let (config, task) = (escape::file_name(config), escape::relative_path(task));
-    format!("{WITNESSES}/{config}/{task}.witness.yml")
-}
+/// All that the harness writes. The record comes last: while it is there, the folder is ours.
+const OWN: [&str; 15] = [
+    RUNS,
+    PAGE,
+    CHARTS,
+    SCORES[0],
+    SCORES[1],
+    SCORES[2],
+    UNIQUE,
+    SUBSETS,
+    DIGESTS,
+    LOGS,
+    WITNESSES,
+    KEPT,
+    VALIDATIONS,
+    SHARDS,
+    META,
+];
 
 /// A results folder that this process alone may write.
 pub struct Folder {
@@ -56,6 +69,7 @@ impl Folder {
             // Some network file systems have no locks, which is no reason to refuse them.
             Ok(()) | Err(TryLockError::Error(_)) => {}
         }
+        backup::restore(path)?;
         let ours = |entry: &PathBuf| {
             entry.ends_with(format!("{META}.tmp")) || entry.ends_with("lost+found")
         };
@@ -82,7 +96,7 @@ impl Folder {
             );
         }
         if overwrite {
-            folder.clear()?;
+            folder.set_aside()?.map_or(Ok(()), Backup::discard)?;
         }
         ensure!(
             !path.join(META).exists(),
@@ -97,19 +111,17 @@ impl Folder {
         &self.path
     }
 
-    /// Removes what the harness wrote, and nothing else.
-    pub fn clear(&self) -> Result<()> {
+    /// Moves aside what the harness wrote, if anything, and nothing else.
+    pub fn set_aside(&self) -> Result<Option<Backup>> {
         // Another program's `meta.json`, or a newer release's, does not make the folder ours.
         let meta = Meta::read(&self.path)
             .context("the folder is not known to hold results; remove it yourself")?;
-        let Some(mut meta) = meta else {
-            return Ok(());
-        };
-        meta.finished = false;
-        meta.write(&self.path)?;
-        [RUNS, PAGE, CHARTS, LOGS, WITNESSES, SHARDS, META]
-            .iter()
-            .try_for_each(|name| files::remove(&self.path.join(name)))
+        meta.map(|_| Backup::moving(&self.path, &OWN)).transpose()
+    }
+
+    /// Keeps a copy of its record and rows.
+    pub fn back_up(&self) -> Result<Backup> {
+        Backup::copying(&self.path, &[RUNS, META])
     }
 
     /// What it holds, if anything.
@@ -139,18 +151,31 @@ impl Folder {
         Ok(results)
     }
 
-    /// Opens the saved rows to add more.
-    pub fn journal(&self) -> Result<Journal> {
+    /// Opens the rows that were saved with `meta`, to add more.
+    pub fn journal(&self, meta: &Meta) -> Result<Journal> {
         let path = self.path.join(RUNS);
         let file = File::options().append(true).open(&path);
         let file = Some(file.with_context(|| files::cannot("write", &path))?);
-        Ok(Journal { path, file })
+        let columns = meta.columns.clone();
+        Ok(Journal {
+            path,
+            columns,
+            file,
+        })
+    }
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        // What stays behind does no harm: each run clears its own part first.
+        let _ = files::remove(&self.path.join(SCRATCH));
     }
 }
 
 /// Adds rows to `runs.csv` as runs end.
 pub struct Journal {
     path: PathBuf,
+    columns: Vec<String>,
     /// `None` after a failed write, so that a torn line is always the last.
     file: Option<File>,
 }
@@ -160,7 +185,8 @@ impl Journal {
     pub fn append(&mut self, row: &Row) -> Result<()> {
         let failed = || files::cannot("write", &self.path);
         let mut file = self.file.take().with_context(failed)?;
-        file.write_all(&row.to_line()).with_context(failed)?;
+        file.write_all(&row.to_line(&self.columns))
+            .with_context(failed)?;
         self.file = Some(file);
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{Folder, LOGS, Meta, Results, Shard, WITNESSES};
+use super::{Evidence, Folder, KEPT, LOGS, Meta, Results, Row, Shard, WITNESSES};
 use crate::files;
 
 /// Shards that are known to make up exactly one run.
@@ -73,26 +73,38 @@ impl Merge {
     pub fn write(self, folder: &Folder) -> Result<Results> {
         let mut meta = self.meta().clone();
         meta.shard = None;
+        meta.runs = None;
         meta.finished = false;
-        folder.save(meta.clone(), Vec::new())?;
-        let mut rows = Vec::new();
+        self.add_to(folder.save(meta, Vec::new())?, folder)
+    }
+
+    /// Adds the rows and files of all to `done`, which `folder` holds, and finishes that.
+    pub fn add_to(self, done: Results, folder: &Folder) -> Result<Results> {
+        let Results { mut meta, rows, .. } = done;
+        let key = |row: Row| ((row.config.clone(), row.task.clone()), row);
+        let mut rows: BTreeMap<_, _> = rows.into_iter().map(key).collect();
         for shard in self.shards {
-            for part in [LOGS, WITNESSES] {
+            for row in &shard.rows {
+                Evidence::new(folder.path(), &row.config, &row.task).remove()?;
+            }
+            for part in [LOGS, WITNESSES, KEPT] {
                 files::copy_tree(&shard.folder.join(part), &folder.path().join(part))?;
             }
             meta.add_machines(&shard.meta.machines);
             meta.started = meta.started.min(shard.meta.started);
-            rows.extend(shard.rows);
+            rows.extend(shard.rows.into_iter().map(key));
         }
         meta.finished = true;
-        folder.save(meta, rows)
+        folder.save(meta, rows.into_values().collect())
     }
 }
 
 fn check_rows(results: &Results, shard: Shard) -> Result<()> {
-    let due = shard
-        .share_of(results.meta.tasks)
-        .saturating_mul(results.meta.configs.len());
+    let meta = &results.meta;
+    let every_run = shard
+        .share_of(meta.tasks)
+        .saturating_mul(meta.configs.len());
+    let due = meta.runs.unwrap_or(every_run);
     ensure!(
         results.rows.len() == due,
         "{} holds {} rows instead of {due}; give its `run` command again",

@@ -1,28 +1,39 @@
 //! Results folders: `runs.csv`, `meta.json`, and the logs and witnesses beside them.
 
+mod backup;
+mod evidence;
 mod folder;
+mod invocation;
 mod machine;
 mod merge;
 mod meta;
 mod read;
 mod row;
+mod shard;
 mod tally;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
-pub use folder::{CHARTS, Folder, Journal, LOGS, PAGE, SHARDS, WITNESSES, log_path, witness_path};
+pub use backup::Backup;
+pub use evidence::{Evidence, KEPT, LOGS, WITNESS_FORMATS, WITNESSES};
+pub use folder::{
+    CHARTS, DIGESTS, Folder, Journal, PAGE, SCORES, SCRATCH, SHARDS, SUBSETS, UNIQUE, VALIDATIONS,
+};
+pub use invocation::Invocation;
 pub use machine::Machine;
 pub use merge::Merge;
-pub use meta::{ConfigMeta, Meta, Shard, Source};
-pub use row::Row;
+pub use meta::{ConfigMeta, Meta, Source};
+pub use row::{CPU_SPREAD, Row, SUBPROPERTY, SUFFICIENT, VALIDATION};
+pub use shard::Shard;
 pub use tally::{Tally, score_table};
 
 use crate::files;
 
-const META: &str = "meta.json";
+/// The record.
+pub const META: &str = "meta.json";
 /// The file of rows.
 pub const RUNS: &str = "runs.csv";
 
@@ -41,6 +52,9 @@ impl Results {
     /// Reads a results folder, or a `.csv` file of rows with or without a `meta.json` beside it.
     pub fn load(path: &Path) -> Result<Self> {
         let (folder, runs) = match path.parent() {
+            Some(folder) if path.ends_with(META) => {
+                (Path::new(".").join(folder), path.with_file_name(RUNS))
+            }
             Some(folder) if path.is_file() => (Path::new(".").join(folder), path.to_owned()),
             _ => (path.to_owned(), path.join(RUNS)),
         };
@@ -51,7 +65,8 @@ impl Results {
         );
         let meta = Meta::read(&folder)?;
         let finished = meta.as_ref().is_none_or(|meta| meta.finished);
-        let rows = read::rows(&runs, finished)?;
+        let columns = meta.as_ref().map_or(&[][..], |meta| &meta.columns);
+        let rows = read::rows(&runs, finished, columns)?;
         let meta = meta.unwrap_or_else(|| Meta::guessed(&rows));
         let known: HashSet<&str> = meta
             .configs
@@ -66,6 +81,21 @@ impl Results {
             );
         }
         Ok(Self { folder, meta, rows })
+    }
+
+    /// The folder that `path` is or that it is the `meta.json` of, and its record.
+    pub fn record(path: &Path) -> Result<(PathBuf, Meta)> {
+        let folder = match path.parent() {
+            Some(folder) if path.ends_with(META) => Path::new(".").join(folder),
+            _ => path.to_owned(),
+        };
+        let meta = Meta::read(&folder)?.with_context(|| {
+            format!(
+                "{} is no results folder, as it has no {META}",
+                folder.display()
+            )
+        })?;
+        Ok((folder, meta))
     }
 
     /// Like [`Self::load`], but refuses a run that has not come to its end.
@@ -98,9 +128,11 @@ impl Results {
     fn save(&mut self) -> Result<()> {
         self.rows
             .sort_by(|a, b| (&a.config, &a.task).cmp(&(&b.config, &b.task)));
-        let mut text = row::header();
+        self.meta
+            .add_columns(self.rows.iter().flat_map(|row| row.more.keys()));
+        let mut text = row::header(&self.meta.columns);
         for row in &self.rows {
-            text.extend(row.to_line());
+            text.extend(row.to_line(&self.meta.columns));
         }
         let mut unfinished = self.meta.clone();
         unfinished.finished = false;

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use csv::StringRecord;
 
-use super::row::{COLUMNS, Row};
+use super::row::{COLUMNS, OPTIONAL, Row};
 use crate::score::{Category, Status};
 use crate::{escape, files};
 
@@ -27,15 +27,15 @@ const TRUE_WORDS: [&str; 7] = [
 ];
 const FALSE_WORDS: [&str; 5] = ["false", "falsch", "faux", "falso", "onwaar"];
 
-/// Reads the rows. The file of an unfinished run may end in a torn line, which is dropped.
-pub(super) fn rows(path: &Path, finished: bool) -> Result<Vec<Row>> {
+/// Reads the rows, with the further columns `more`. The file of an unfinished run may end in a torn line, which is dropped.
+pub(super) fn rows(path: &Path, finished: bool, more: &[String]) -> Result<Vec<Row>> {
     let text = if finished {
         files::read_text(path, MAX_BYTES)?
     } else {
         let bytes = std::fs::read(path).with_context(|| files::cannot("read", path))?;
         whole_lines(bytes)
     };
-    parse(&text).with_context(|| path.display().to_string())
+    parse(&text, more).with_context(|| path.display().to_string())
 }
 
 fn whole_lines(mut bytes: Vec<u8>) -> String {
@@ -58,7 +58,7 @@ fn whole_lines(mut bytes: Vec<u8>) -> String {
     racedigest::text::decode(bytes)
 }
 
-fn parse(text: &str) -> Result<Vec<Row>> {
+fn parse(text: &str, more: &[String]) -> Result<Vec<Row>> {
     let layout = Layout::find(text)?;
     let mut rows = Vec::new();
     let mut seen = HashSet::new();
@@ -69,7 +69,7 @@ fn parse(text: &str) -> Result<Vec<Row>> {
             continue;
         }
         let row = layout
-            .row(&record)
+            .row(&record, more)
             .with_context(|| format!("line {line}"))?;
         ensure!(
             seen.insert((row.config.clone(), row.task.clone())),
@@ -89,6 +89,11 @@ fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
         .flexible(true)
         .delimiter(delimiter);
     builder.from_reader(text.as_bytes())
+}
+
+/// A column's name as it is looked up: spreadsheet users change its case and spacing.
+pub(super) fn heading(name: &str) -> String {
+    name.trim().to_lowercase().replace(' ', "_")
 }
 
 /// Where the header is and what it says.
@@ -112,9 +117,7 @@ impl Layout {
     }
 
     fn of(header: &StringRecord, delimiter: u8) -> Option<Self> {
-        let names = header
-            .iter()
-            .map(|name| name.trim().to_lowercase().replace(' ', "_"));
+        let names = header.iter().map(heading);
         let columns: HashMap<String, usize> = names.zip(0..).collect();
         let known = COLUMNS.iter().filter_map(|&name| columns.get(name));
         let layout = Self {
@@ -129,7 +132,7 @@ impl Layout {
             .then_some(layout)
     }
 
-    fn row(&self, record: &StringRecord) -> Result<Row> {
+    fn row(&self, record: &StringRecord, more: &[String]) -> Result<Row> {
         let cell = |name: &str| {
             let cell = self.columns.get(name).and_then(|&index| record.get(index));
             escape::text_of_cell(cell.unwrap_or_default().trim())
@@ -171,6 +174,10 @@ impl Layout {
             expected,
             Status::new(status),
         );
+        for name in OPTIONAL.into_iter().chain(more.iter().map(String::as_str)) {
+            row.set(name, &text(&heading(name)));
+        }
+        row.category = row.own_category();
         row.category = category(&text("category"), &row)?;
         row.cpu_s = number("cpu_s", decimal)?;
         row.wall_s = number("wall_s", decimal)?;
@@ -204,7 +211,7 @@ fn truth(word: &str) -> Option<bool> {
 }
 
 /// A number whose last point or comma is the decimal mark; any other mark groups thousands.
-fn decimal(word: &str) -> Option<f64> {
+pub(super) fn decimal(word: &str) -> Option<f64> {
     let (whole, fraction) = word.rsplit_once(['.', ',']).unwrap_or((word, ""));
     let mut plain = ungrouped(whole).unwrap_or_else(|| whole.to_owned());
     if !fraction.is_empty() {
@@ -246,7 +253,7 @@ mod tests {
             "config\ttask\texpected\tstatus\tcpu_s\twall_s\tmemory_bytes\n\
              \"L\"\ta.yml\tTRUE\tTRUE\t5E-01\t1,234.50\t2.60E+07",
         ] {
-            assert_eq!(parse(saved).unwrap(), parse(ours).unwrap());
+            assert_eq!(parse(saved, &[]).unwrap(), parse(ours, &[]).unwrap());
         }
     }
 
@@ -254,14 +261,14 @@ mod tests {
     fn formulas_are_stored_as_text_and_restored() {
         for name in ["=1+1", "+x", "-x", "@x", "'x", " x", "a,\"b\";c"] {
             let row = Row::new(name, name, None, Status::new(name));
-            let text = String::from_utf8([header(), row.to_line()].concat()).unwrap();
+            let text = String::from_utf8([header(&[]), row.to_line(&[])].concat()).unwrap();
             let cells = reader(&text, b',').records().last().unwrap().unwrap();
             assert!(
                 !cells
                     .iter()
                     .any(|cell| cell.starts_with(['=', '+', '-', '@']))
             );
-            assert_eq!(parse(&text).unwrap(), [row]);
+            assert_eq!(parse(&text, &[]).unwrap(), [row]);
         }
     }
 
@@ -291,7 +298,7 @@ mod tests {
             ("L,,true,true", "line 2: `task` is empty"),
             ("L,a,true,true\nL,a,true,true", "line 3: a second row"),
         ] {
-            let error = parse(&format!("{}\n{row}", COLUMNS.join(","))).unwrap_err();
+            let error = parse(&format!("{}\n{row}", COLUMNS.join(",")), &[]).unwrap_err();
             assert!(format!("{error:#}").contains(cause), "{error:#}");
         }
     }

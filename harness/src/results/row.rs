@@ -1,9 +1,12 @@
 //! One run's result, and its line in `runs.csv`.
 
-use crate::escape;
-use crate::score::{Category, Status};
+use std::collections::BTreeMap;
 
-/// The columns of `runs.csv`.
+use super::read::decimal;
+use crate::score::{Category, Status};
+use crate::{escape, table};
+
+/// The columns that every `runs.csv` has.
 pub(super) const COLUMNS: [&str; 11] = [
     "config",
     "task",
@@ -18,6 +21,24 @@ pub(super) const COLUMNS: [&str; 11] = [
     "task_hash",
 ];
 
+/// The column of the part of the property that the task violates.
+pub const SUBPROPERTY: &str = "subproperty";
+/// The columns of the least and the most CPU time of a repeated run.
+pub const CPU_SPREAD: [&str; 2] = ["cpu_min_s", "cpu_max_s"];
+/// The column of what each validator said of the witness.
+pub const VALIDATION: &str = "validation";
+/// The column of the smallest sets of digests that prove the task, in a sweep.
+pub const SUFFICIENT: &str = "sufficient";
+
+/// The columns that only some folders have, but for those that configs name.
+pub(super) const OPTIONAL: [&str; 5] = [
+    SUBPROPERTY,
+    CPU_SPREAD[0],
+    CPU_SPREAD[1],
+    VALIDATION,
+    SUFFICIENT,
+];
+
 /// The result of one config on one task. No text in it holds a control character.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Row {
@@ -25,7 +46,7 @@ pub struct Row {
     pub config: String,
     /// The task's name.
     pub task: String,
-    /// Whether the task is race-free, if known.
+    /// Whether the property holds, if known.
     pub expected: Option<bool>,
     /// How the run ended.
     pub status: Status,
@@ -41,6 +62,8 @@ pub struct Row {
     pub detail: String,
     /// The fingerprint of the task as it was run.
     pub task_hash: String,
+    /// The further columns that have a value.
+    pub more: BTreeMap<String, String>,
 }
 
 impl Row {
@@ -50,14 +73,39 @@ impl Row {
             config: config.to_owned(),
             task: task.to_owned(),
             expected,
-            category: Category::of(&status, expected),
+            category: Category::of(&status, expected, None),
             status,
             cpu_s: None,
             wall_s: None,
             memory_bytes: None,
             detail: String::new(),
             task_hash: String::new(),
+            more: BTreeMap::new(),
         }
+    }
+
+    /// The value of a further column.
+    pub fn get(&self, column: &str) -> Option<&str> {
+        self.more.get(column).map(String::as_str)
+    }
+
+    /// Sets a further column, or clears it with an empty value.
+    pub fn set(&mut self, column: &str, value: &str) {
+        match value {
+            "" => self.more.remove(column),
+            _ => self.more.insert(column.to_owned(), value.to_owned()),
+        };
+    }
+
+    /// The category that its status has by itself, whatever validators say.
+    pub fn own_category(&self) -> Category {
+        Category::of(&self.status, self.expected, self.get(SUBPROPERTY))
+    }
+
+    /// The least and the most CPU time, if the run was repeated.
+    pub fn cpu_spread(&self) -> Option<[f64; 2]> {
+        let [least, most] = CPU_SPREAD.map(|column| self.get(column).and_then(decimal));
+        Some([least?, most?])
     }
 
     /// SV-COMP's points for it.
@@ -74,18 +122,23 @@ impl Row {
     pub fn without_validation(&self) -> Self {
         let mut row = self.clone();
         if let Some(status) = self.status.before_validation() {
-            row.category = Category::of(&status, self.expected);
             row.status = status;
+            row.category = row.own_category();
         } else if self.category == Category::Unconfirmed {
             row.category = Category::Correct;
         }
         row
     }
 
-    /// Its line in `runs.csv`.
-    pub(super) fn to_line(&self) -> Vec<u8> {
+    /// Its line in a `runs.csv` with these further columns.
+    pub(super) fn to_line(&self, columns: &[String]) -> Vec<u8> {
         let seconds = |time: Option<f64>| time.map(|time| format!("{time:.4}")).unwrap_or_default();
-        line([
+        let more = columns.iter().map(|column| match self.get(column) {
+            // A negative number is no formula, and must stay a number.
+            Some(number) if number.parse::<f64>().is_ok_and(f64::is_finite) => number.to_owned(),
+            text => escape::cell(text.unwrap_or_default()),
+        });
+        let cells = [
             escape::cell(&self.config),
             escape::cell(&self.task),
             self.expected
@@ -101,22 +154,16 @@ impl Row {
                 .unwrap_or_default(),
             escape::cell(&self.detail),
             escape::cell(&self.task_hash),
-        ])
+        ];
+        table::csv_line(cells.into_iter().chain(more))
     }
 }
 
-/// The first line of `runs.csv`.
-pub(super) fn header() -> Vec<u8> {
-    line(COLUMNS)
-}
-
-fn line(cells: [impl AsRef<[u8]>; COLUMNS.len()]) -> Vec<u8> {
-    let mut writer = csv::WriterBuilder::new()
-        .buffer_capacity(256)
-        .from_writer(Vec::new());
-    let written = writer
-        .write_record(cells)
-        .ok()
-        .and_then(|()| writer.into_inner().ok());
-    written.expect("writing to memory cannot fail")
+/// The first line of a `runs.csv` with these further columns.
+pub(super) fn header(columns: &[String]) -> Vec<u8> {
+    table::csv_line(
+        COLUMNS
+            .into_iter()
+            .chain(columns.iter().map(String::as_str)),
+    )
 }

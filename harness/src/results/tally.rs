@@ -1,7 +1,7 @@
 //! Sums of rows, and the score table.
 
 use super::Row;
-use crate::score::Category;
+use crate::score::{Category, Status};
 use crate::table::Table;
 
 /// What a set of runs adds up to.
@@ -25,6 +25,12 @@ pub struct Tally {
     missing: usize,
     cpu_s: f64,
     correct_cpu_s: f64,
+    /// The sums of the least and of the most CPU time of repeated runs.
+    cpu_spread: Option<[f64; 2]>,
+    /// The score of the expected verdict on each task that counts.
+    most: i64,
+    /// The tasks that no other config solves, where several are compared.
+    pub unique: Option<usize>,
 }
 
 impl Tally {
@@ -45,6 +51,13 @@ impl Tally {
         if row.category == Category::Correct {
             self.correct_cpu_s += row.cpu();
         }
+        if let Some([least, most]) = row.cpu_spread() {
+            let sums = self.cpu_spread.get_or_insert_default();
+            *sums = [sums[0] + least, sums[1] + most];
+        }
+        if let Some(holds) = row.expected.filter(|_| !row.status.is_void()) {
+            self.most += Category::Correct.points(&Status::of_answer(Some(holds)));
+        }
         let race_free = row.status.verdict() == Some(true);
         *match row.category {
             Category::Correct if race_free => &mut self.correct_true,
@@ -64,7 +77,12 @@ impl Tally {
     }
 
     /// Each figure with its heading, and whether it is worth a column even if it is zero for all.
-    fn figures(&self) -> [(&'static str, String, bool); 12] {
+    fn figures(&self) -> [(&'static str, String, bool); 16] {
+        let spread = |heading, end: usize| {
+            let time = self.cpu_spread.map(|sums| format!("{:.1}", sums[end]));
+            (heading, time.unwrap_or_default(), self.cpu_spread.is_some())
+        };
+        let unique = self.unique.map(|count| count.to_string());
         [
             ("score", self.score.to_string(), true),
             ("correct true", self.correct_true.to_string(), true),
@@ -82,6 +100,10 @@ impl Tally {
             ("tasks", self.runs.to_string(), true),
             ("CPU s", format!("{:.1}", self.cpu_s), true),
             ("on correct", format!("{:.1}", self.correct_cpu_s), true),
+            spread("CPU min", 0),
+            spread("CPU max", 1),
+            ("unique", unique.unwrap_or_default(), self.unique.is_some()),
+            ("max score", self.most.to_string(), true),
         ]
     }
 }

@@ -5,21 +5,19 @@ use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use wait_timeout::ChildExt;
 
+use crate::benchexec::{Bridge, Module};
 use crate::config::{Config, Outside, Verifier};
 use crate::escape;
 use crate::files::{self, OWN_EXECUTABLE, Stamp};
 use crate::fingerprint::Fingerprint;
-use crate::limit::{Limits, Request};
-use crate::results::{self, ConfigMeta, Source};
-use crate::task::{Program, Task};
-
-/// The first argument that makes our executable the analyzer.
-pub const ANALYZE: &str = "__analyze";
+use crate::results::{ConfigMeta, Source};
+use crate::task::Property;
 
 /// An argument with one of these endings is taken for part of the verifier.
 const SCRIPTS: [&str; 6] = ["sh", "py", "pl", "rb", "js", "jar"];
@@ -27,144 +25,109 @@ const SCRIPTS: [&str; 6] = ["sh", "py", "pl", "rb", "js", "jar"];
 const VERSION_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// A verifier that can be started.
-pub(super) struct Runner {
+pub struct Runner {
+    /// What it is.
     pub meta: ConfigMeta,
-    pub verifier: Verifier,
+    pub(super) verifier: Verifier,
+    /// What it is asked to check.
+    pub(super) property: Property,
+    pub(super) module: Option<Module>,
     /// The state of an outside verifier's files when they were hashed.
-    pub stamps: Vec<Stamp>,
+    pub(super) stamps: Vec<Stamp>,
 }
 
-impl Runner {
-    pub fn for_all(configs: Vec<Config>) -> Result<Vec<Self>> {
-        let built_in = configs
-            .iter()
-            .any(|config| matches!(config.verifier, Verifier::BuiltIn(_)));
-        let own_hash = built_in
-            .then(|| hash(&[OWN_EXECUTABLE.into()]))
-            .transpose()?;
-        let prepare = |config: Config| {
-            let context = format!("config `{}`", config.name);
-            Self::new(config, own_hash.clone()).context(context)
+/// Makes runners, with what they share found when the first one needs it.
+#[derive(Default)]
+pub struct Runners {
+    own_hash: Option<String>,
+    bridge: Option<Arc<Bridge>>,
+}
+
+impl Runners {
+    /// Finds and identifies the verifier of `config`.
+    pub fn prepare(&mut self, config: Config, property: &Property) -> Result<Runner> {
+        let context = format!("config `{}`", config.name);
+        let source = match &config.verifier {
+            Verifier::BuiltIn(analysis) => Source::BuiltIn(analysis.clone()),
+            Verifier::Outside(outside) => Source::Outside(Box::new(outside.template.clone())),
         };
-        configs.into_iter().map(prepare).collect()
-    }
-
-    fn new(Config { name, verifier }: Config, own_hash: Option<String>) -> Result<Self> {
-        let (meta, stamps) = match &verifier {
-            Verifier::BuiltIn(analysis) => {
-                let meta = ConfigMeta {
-                    name,
-                    version: Some(env!("CARGO_PKG_VERSION").to_owned()),
-                    executable_hash: own_hash,
-                    source: Source::BuiltIn(analysis.clone()),
-                };
-                (meta, Vec::new())
-            }
-            Verifier::Outside(outside) => {
-                let parts = parts(outside)?;
-                let stamps = parts.iter().map(|path| Stamp::of(path)).collect();
-                let probe = outside.template.version_command.as_ref();
-                let meta = ConfigMeta {
-                    name,
-                    executable_hash: Some(hash(&parts)?),
-                    version: probe.map(|words| version(outside, words)).transpose()?,
-                    source: Source::Outside(outside.template.clone()),
-                };
-                (meta, stamps)
-            }
+        let mut runner = Runner {
+            meta: ConfigMeta {
+                name: config.name,
+                version: None,
+                executable_hash: None,
+                source,
+            },
+            verifier: config.verifier,
+            property: property.clone(),
+            module: None,
+            stamps: Vec::new(),
         };
-        Ok(Self {
-            meta,
-            verifier,
-            stamps,
-        })
+        self.identify(&mut runner).context(context)?;
+        Ok(runner)
     }
 
-    /// Whether its runs are given a path for a witness.
-    pub fn writes_witness(&self) -> bool {
-        match &self.verifier {
-            Verifier::BuiltIn(analysis) => analysis.explores(),
-            Verifier::Outside(outside) => outside.writes_witness(),
-        }
-    }
-
-    /// The path for its witness on `task`, in the results folder `out`.
-    pub fn witness(&self, out: &str, task: &Task) -> String {
-        format!(
-            "{out}/{}",
-            results::witness_path(&self.meta.name, &task.name)
-        )
-    }
-
-    /// The command as a user would type it.
-    pub fn shown_command(&self, program: &Program, witness: &str, limits: &Limits) -> Vec<String> {
-        match &self.verifier {
-            Verifier::BuiltIn(analysis) => [
-                vec!["racedigest".to_owned()],
-                analysis.arguments(program, witness),
-            ]
-            .concat(),
-            Verifier::Outside(outside) => {
-                let values = [
-                    ("property", program.property.as_str()),
-                    ("data_model", program.data_model.name()),
-                    ("bits", &program.data_model.bits().to_string()),
-                    ("witness", witness),
-                    ("time_limit", &limits.cpu_s.0.ceil().to_string()),
-                    ("memory_limit", &limits.memory_bytes.0.to_string()),
-                ];
-                outside.expand(&outside.template.command, &program.inputs, &values)
+    fn identify(&mut self, runner: &mut Runner) -> Result<()> {
+        let meta = &mut runner.meta;
+        let Verifier::Outside(outside) = &runner.verifier else {
+            ensure!(
+                runner.property.is_default(),
+                "the built-in analysis checks only no-data-race; for {}, name another verifier with --config",
+                runner.property.name
+            );
+            if self.own_hash.is_none() {
+                self.own_hash = Some(hash(&[OWN_EXECUTABLE.into()])?);
             }
-        }
-    }
-
-    /// What to ask a supervisor for.
-    pub fn request(&self, program: &Program, witness: &str, log: &str, limits: Limits) -> Request {
-        let mut command = self.shown_command(program, witness, &limits);
-        let directory = match &self.verifier {
-            Verifier::BuiltIn(_) => {
-                command.splice(..1, [OWN_EXECUTABLE, ANALYZE].map(str::to_owned));
-                None
-            }
-            Verifier::Outside(outside) => Some(outside.directory.clone()),
+            meta.version = Some(env!("CARGO_PKG_VERSION").to_owned());
+            meta.executable_hash.clone_from(&self.own_hash);
+            return Ok(());
         };
-        Request {
-            command,
-            directory,
-            log: Some(log.to_owned()),
-            limits,
+        ensure!(
+            outside.directory.is_dir(),
+            "its `directory`, {}, does not exist",
+            outside.directory.display()
+        );
+        if let Some(tool) = &outside.template.tool {
+            let bridge = self.bridge.take().map_or_else(Bridge::start, Ok)?;
+            let module = Module::load(Arc::clone(self.bridge.insert(bridge)), tool, outside)?;
+            let version = escape::one_line(module.facts.version.trim());
+            meta.version = Some(version).filter(|version| !version.is_empty());
+            runner.module = Some(module);
         }
+        let parts = parts(outside, runner.module.as_ref())?;
+        runner.stamps = parts.iter().map(|path| Stamp::of(path)).collect();
+        meta.executable_hash = Some(hash(&parts)?);
+        if let Some(words) = &outside.template.version_command {
+            meta.version = Some(version(outside, words)?);
+        }
+        Ok(())
     }
 }
 
 /// The files that make up an outside verifier: its program, its scripts and what it declares.
-fn parts(outside: &Outside) -> Result<Vec<PathBuf>> {
-    let folder = &outside.directory;
-    ensure!(
-        folder.is_dir(),
-        "its `directory`, {}, does not exist",
-        folder.display()
-    );
-    let words = outside.expand(&outside.template.command, &[], &[]);
-    let (name, arguments) = words.split_first().context("`command` names no program")?;
-    let program = files::find_program(name, folder).with_context(|| {
-        format!("cannot find an executable `{name}`; put it on PATH, or give its path in `command`")
-    })?;
+fn parts(outside: &Outside, module: Option<&Module>) -> Result<Vec<PathBuf>> {
+    let (folder, template) = (&outside.directory, &outside.template);
+    let (mut parts, arguments) = match module {
+        Some(module) => (module.facts.files.clone(), &template.options[..]),
+        None => {
+            let (name, arguments) = template.command.split_at(1);
+            let name = outside.expand(name, &[], &[]).concat();
+            let program = files::find_program(&name, folder).with_context(|| {
+                format!("cannot find an executable `{name}`; put it on PATH, or give its path in `command`")
+            })?;
+            (vec![program], arguments)
+        }
+    };
     let is_script = |path: &PathBuf| files::has_extension(path, &SCRIPTS) && path.is_file();
-    let scripts = arguments
-        .iter()
-        .map(|word| folder.join(word))
-        .filter(is_script);
-    let declared = outside
-        .template
-        .depends_on
-        .iter()
-        .map(|path| folder.join(path));
-    Ok([program]
-        .into_iter()
-        .chain(scripts)
-        .chain(declared)
-        .collect())
+    let arguments = outside.expand(arguments, &[], &[]);
+    parts.extend(
+        arguments
+            .iter()
+            .map(|word| folder.join(word))
+            .filter(is_script),
+    );
+    parts.extend(template.depends_on.iter().map(|path| folder.join(path)));
+    Ok(parts)
 }
 
 fn hash(paths: &[PathBuf]) -> Result<String> {

@@ -39,7 +39,7 @@ pub fn subjects(sources: &[PathBuf]) -> Result<Vec<Subject>> {
     for task in if tasks.is_empty() {
         Vec::new()
     } else {
-        task::load(&tasks)?
+        task::load(&tasks, &task::Property::default())?
     } {
         match task.program {
             Ok(task::Program {
@@ -143,15 +143,9 @@ impl Setup {
         analysis.extend(subject.sv_comp.then_some("--sv-comp"));
         let mut compilation = vec![self.compiler.as_str(), "-w", "-fsyntax-only"];
         compilation.extend((subject.data_model == DataModel::Ilp32).then_some("-m32"));
-        [analysis, compilation].map(|words| Request {
-            command: words
-                .into_iter()
-                .map(str::to_owned)
-                .chain(subject.inputs.clone())
-                .collect(),
-            directory: None,
-            log: None,
-            limits: self.limits,
+        [analysis, compilation].map(|words| {
+            let words = words.into_iter().map(str::to_owned);
+            Request::new(words.chain(subject.inputs.clone()).collect(), self.limits)
         })
     }
 }

@@ -5,12 +5,12 @@ use std::path::{Component, Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use racedigest::text::{MAX_YAML_BYTES, parse_yaml};
 use serde::Deserialize;
+use serde_json::{Map, Value};
 
+use super::{Property, headers};
+use crate::escape;
 use crate::files::{self, Stamp};
 use crate::fingerprint::Fingerprint;
-
-/// The text of the no-data-race property.
-pub const PROPERTY: &str = "CHECK( init(main()), LTL(G ! data-race) )\n";
 
 const VERSIONS: [f64; 4] = [0.1, 1.0, 2.0, 2.1];
 
@@ -52,11 +52,16 @@ pub struct Program {
     pub property: String,
     /// The data model.
     pub data_model: DataModel,
-    /// Whether the program is race-free, if the task says.
+    /// The `options` of the task file, as a tool-info module is given them.
+    pub options: Value,
+    /// Whether the property holds, if the task says.
     pub expected: Option<bool>,
+    /// The part of the property that is violated, if the task says.
+    pub subproperty: Option<String>,
     /// The state of its files when the fingerprint was taken.
     pub stamps: Vec<Stamp>,
-    /// A hash of the files' content, the data model and the expected verdict.
+    /// A hash of the files' content, the data model and the expected verdict. If the sources include
+    /// headers of their own, `+` and a hash of those follow.
     pub(super) fingerprint: String,
     /// How many folders the way to the property file climbs, unless it is absolute.
     pub(super) levels: Option<usize>,
@@ -64,26 +69,22 @@ pub struct Program {
 
 impl Program {
     /// Reads a task file; `None` if it is about another property.
-    pub(super) fn read(path: &Path) -> Result<Option<Self>> {
+    pub(super) fn read(path: &Path, property: &Property) -> Result<Option<Self>> {
         let Some(definition) = Definition::read(path)? else {
             return Ok(None);
         };
         let folder = path.parent().unwrap_or(path);
         definition
-            .program(folder)
+            .program(folder, property)
             .with_context(|| path.display().to_string())
     }
 }
 
-/// The globs of the files that a no-data-race task needs; none for any other file.
-pub fn input_patterns(path: &Path) -> Vec<String> {
-    let folder = path.parent().unwrap_or(path);
-    match Definition::read(path) {
-        Ok(Some(task)) if matches!(task.race_property(folder), Ok(Some(_))) => {
-            [task.input_files.list(), task.required_files.list()].concat()
-        }
-        _ => Vec::new(),
-    }
+/// The globs of the files that a task needs, if `path` is a task file with this property.
+pub fn input_patterns(path: &Path, property: &Property) -> Option<Vec<String>> {
+    let task = Definition::read(path).ok()??;
+    task.entry(path.parent()?, property).ok()??;
+    Some([task.input_files.list(), task.required_files.list()].concat())
 }
 
 #[derive(Deserialize)]
@@ -93,7 +94,7 @@ struct Definition {
     input_files: Patterns,
     #[serde(default)]
     required_files: Patterns,
-    properties: Option<Vec<Property>>,
+    properties: Option<Vec<Entry>>,
     options: Option<TaskOptions>,
 }
 
@@ -107,16 +108,34 @@ enum Patterns {
 }
 
 #[derive(Deserialize)]
-struct Property {
+struct Entry {
     property_file: PathBuf,
     expected_verdict: Option<bool>,
+    subproperty: Option<String>,
 }
 
 #[derive(Deserialize)]
 struct TaskOptions {
     language: Option<String>,
-    #[serde(default)]
-    data_model: DataModel,
+    data_model: Option<DataModel>,
+    #[serde(flatten)]
+    others: Map<String, Value>,
+}
+
+impl TaskOptions {
+    fn is_c(&self) -> bool {
+        let language = self.language.as_deref();
+        language.is_none_or(|language| language.eq_ignore_ascii_case("C"))
+    }
+
+    fn to_json(&self) -> Value {
+        let mut all = self.others.clone();
+        let language = self.language.as_deref().map(|it| ("language", it));
+        let model = self.data_model.map(|it| ("data_model", it.name()));
+        let known = language.into_iter().chain(model);
+        all.extend(known.map(|(key, value)| (key.to_owned(), value.into())));
+        all.into()
+    }
 }
 
 impl Definition {
@@ -132,47 +151,52 @@ impl Definition {
             .with_context(|| path.display().to_string())
     }
 
-    fn program(&self, folder: &Path) -> Result<Option<Program>> {
-        let Some(property) = self.race_property(folder)? else {
+    fn program(&self, folder: &Path, property: &Property) -> Result<Option<Program>> {
+        let Some(entry) = self.entry(folder, property)? else {
             return Ok(None);
         };
-        let data_model = self.data_model()?;
-        let inputs = self.input_files.expand(folder)?;
+        let data_model = self.data_model(property)?;
+        let sources = self.input_files.expand(folder)?;
         ensure!(
-            !inputs.is_empty(),
+            !sources.is_empty(),
             "`input_files` is empty; name the C file"
         );
-        let mut fingerprint = Fingerprint::default();
-        fingerprint.text(data_model.name());
-        fingerprint.text(
-            &property
-                .expected_verdict
-                .map(|v| v.to_string())
-                .unwrap_or_default(),
-        );
-        let mut stamps = Vec::new();
-        for file in inputs.iter().chain(&self.required_files.expand(folder)?) {
-            stamps.push(Stamp::of(file));
-            fingerprint
-                .file(file)
-                .with_context(|| files::cannot("read", file))?;
+        // Verifiers for Java take a folder of sources as it is.
+        let inputs = match self.options.as_ref().is_none_or(TaskOptions::is_c) {
+            true => sources.clone(),
+            false => self.input_files.matched(folder)?,
+        };
+        let inputs = inputs.iter().map(|input| files::argument(input));
+        let subproperty = entry.subproperty.as_deref().map(escape::one_line);
+        let subproperty = subproperty.filter(|_| entry.expected_verdict == Some(false));
+        let expected = entry.expected_verdict.map(|verdict| verdict.to_string());
+        let mut own = Fingerprint::default();
+        own.text(data_model.name());
+        own.text(&(expected.unwrap_or_default() + subproperty.as_deref().unwrap_or_default()));
+        let named = [&sources[..], &self.required_files.expand(folder)?].concat();
+        let mut headers = headers::sought_by(&sources);
+        headers.retain(|header| header.is_file() && !named.contains(header));
+        let stamps = named.iter().chain(&headers).map(|file| Stamp::of(file));
+        let stamps = stamps.collect();
+        let mut fingerprint = with_files(own, &named)?;
+        if !headers.is_empty() {
+            fingerprint += &format!("+{}", with_files(Fingerprint::default(), &headers)?);
         }
         Ok(Some(Program {
-            inputs: inputs
-                .iter()
-                .map(|input| files::argument(input))
-                .collect::<Result<_>>()?,
-            property: files::argument(&folder.join(&property.property_file))?,
+            inputs: inputs.collect::<Result<_>>()?,
+            property: files::argument(&folder.join(&entry.property_file))?,
             data_model,
-            expected: property.expected_verdict,
+            options: (self.options.as_ref()).map_or(Value::Null, TaskOptions::to_json),
+            expected: entry.expected_verdict,
+            subproperty,
             stamps,
-            fingerprint: fingerprint.finish(),
-            levels: levels_up(&property.property_file),
+            fingerprint,
+            levels: levels_up(&entry.property_file),
         }))
     }
 
     /// Checks the version and the options, and gives the data model.
-    fn data_model(&self) -> Result<DataModel> {
+    fn data_model(&self, property: &Property) -> Result<DataModel> {
         let text = &self.format_version;
         let Some(version) = text
             .parse()
@@ -188,23 +212,21 @@ impl Definition {
             version >= 2.0,
             "`options` needs format_version 2.0, not {text}"
         );
-        let language = options.language.as_deref().unwrap_or("C");
         ensure!(
-            language.eq_ignore_ascii_case("C"),
-            "the language is {language}, not C"
+            options.is_c() || !property.is_default(),
+            "the language is {}, not C",
+            options.language.as_deref().unwrap_or_default()
         );
-        Ok(options.data_model)
+        Ok(options.data_model.unwrap_or_default())
     }
 
-    /// The entry whose file states our property. A file that cannot be read is an error only if
-    /// no other entry does, since it may have been ours.
-    fn race_property(&self, folder: &Path) -> Result<Option<&Property>> {
+    /// The entry whose file states `property`. A file that cannot be read is an error only if no
+    /// other entry does, since it may have been the one.
+    fn entry(&self, folder: &Path, property: &Property) -> Result<Option<&Entry>> {
         let mut otherwise = Ok(None);
-        for property in self.properties.iter().flatten() {
-            match files::read_text(&folder.join(&property.property_file), MAX_YAML_BYTES) {
-                Ok(text) if unspaced(&text).eq(unspaced(PROPERTY)) => {
-                    return Ok(Some(property));
-                }
+        for entry in self.properties.iter().flatten() {
+            match files::read_text(&folder.join(&entry.property_file), MAX_YAML_BYTES) {
+                Ok(text) if property.is_stated_by(&text) => return Ok(Some(entry)),
                 Ok(_) => {}
                 Err(error) => otherwise = Err(error),
             }
@@ -222,7 +244,8 @@ impl Patterns {
         }
     }
 
-    fn expand(&self, folder: &Path) -> Result<Vec<PathBuf>> {
+    /// The files and folders that match.
+    fn matched(&self, folder: &Path) -> Result<Vec<PathBuf>> {
         let mut found = Vec::new();
         for pattern in self.list() {
             ensure!(!pattern.is_empty(), "a file name is empty");
@@ -231,21 +254,32 @@ impl Patterns {
                 !matched.is_empty(),
                 "`{pattern}` matches no file beside the task file"
             );
-            for path in matched {
-                if path.is_dir() {
-                    found.extend(super::below(&path, Path::is_file)?);
-                } else {
-                    ensure!(path.is_file(), "{} is not a regular file", path.display());
-                    found.push(path);
-                }
+            found.extend(matched);
+        }
+        Ok(found)
+    }
+
+    /// The files that match, and those in the folders that do.
+    fn expand(&self, folder: &Path) -> Result<Vec<PathBuf>> {
+        let mut found = Vec::new();
+        for path in self.matched(folder)? {
+            if path.is_dir() {
+                found.extend(super::below(&path, Path::is_file)?);
+            } else {
+                ensure!(path.is_file(), "{} is not a regular file", path.display());
+                found.push(path);
             }
         }
         Ok(found)
     }
 }
 
-fn unspaced(text: &str) -> impl Iterator<Item = char> {
-    text.chars().filter(|c| !c.is_whitespace())
+fn with_files(mut fingerprint: Fingerprint, paths: &[PathBuf]) -> Result<String> {
+    for path in paths {
+        let added = fingerprint.file(path);
+        added.with_context(|| files::cannot("read", path))?;
+    }
+    Ok(fingerprint.finish())
 }
 
 fn levels_up(path: &Path) -> Option<usize> {

@@ -1,7 +1,9 @@
 //! Verification tasks: finding them from the command line's files, sets and folders.
 
 mod definition;
+pub mod headers;
 mod naming;
+mod property;
 pub mod set;
 
 use std::collections::HashSet;
@@ -10,13 +12,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 
-pub use definition::{DataModel, PROPERTY, Program, input_patterns};
+pub use definition::{DataModel, Program, input_patterns};
+pub use property::Property;
 
 use crate::console::{self, counted};
 use crate::fingerprint::Fingerprint;
 use crate::{escape, files};
 
-/// One task file with the no-data-race property.
+/// One task file with the property that is run.
 #[derive(Debug)]
 pub struct Task {
     /// Its path from the suite's root, which is the same wherever the suite lies.
@@ -30,13 +33,13 @@ pub struct Task {
 }
 
 impl Task {
-    /// Whether the program is race-free, if the task says.
+    /// Whether the property holds, if the task says.
     pub fn expected(&self) -> Option<bool> {
         self.program.as_ref().ok()?.expected
     }
 
     /// Changes whenever the task does.
-    pub fn fingerprint(&self) -> String {
+    pub fn hash(&self) -> String {
         match &self.program {
             Ok(program) => program.fingerprint.clone(),
             Err(cause) => Fingerprint::of(cause),
@@ -49,8 +52,8 @@ impl Task {
     }
 
     /// Reads a task file; `None` if it is about another property.
-    fn read(path: &Path, source: &Path) -> Option<Self> {
-        let program = Program::read(path).transpose()?;
+    fn read(path: &Path, source: &Path, property: &Property) -> Option<Self> {
+        let program = Program::read(path, property).transpose()?;
         let levels = program.as_ref().ok().and_then(|program| program.levels);
         let root = naming::root(path, levels, source);
         Some(Self {
@@ -62,6 +65,13 @@ impl Task {
     }
 }
 
+/// Whether two hashes are known to be of different tasks. An import has no hashes, and a row that
+/// was made before headers were hashed says nothing about them.
+pub fn differs(one: &str, other: &str) -> bool {
+    let mut parts = one.split_terminator('+').zip(other.split_terminator('+'));
+    parts.any(|(one, other)| one != other)
+}
+
 fn localize(message: &str, root: &Path) -> String {
     match root.parent() {
         Some(_) => escape::one_line(&message.replace(&format!("{}/", root.display()), "")),
@@ -71,7 +81,7 @@ fn localize(message: &str, root: &Path) -> String {
 
 /// Reads the tasks that `sources` name, in order and each once. A broken task file is kept, with
 /// its cause; only a source that gives nothing is an error.
-pub fn load(sources: &[PathBuf]) -> Result<Vec<Task>> {
+pub fn load(sources: &[PathBuf], property: &Property) -> Result<Vec<Task>> {
     let mut seen = HashSet::new();
     let mut found = Vec::new();
     for source in sources {
@@ -86,14 +96,15 @@ pub fn load(sources: &[PathBuf]) -> Result<Vec<Task>> {
     }
     let read = found
         .par_iter()
-        .filter_map(|(path, source)| Task::read(path, source));
+        .filter_map(|(path, source)| Task::read(path, source, property));
     let mut tasks: Vec<Task> = read.collect();
     let skipped = counted(found.len() - tasks.len(), "file");
+    let name = &property.name;
     if tasks.is_empty() {
-        bail!("no task has the no-data-race property ({skipped} read); list it under `properties`");
+        bail!("no task has the {name} property ({skipped} read); list it under `properties`");
     } else if tasks.len() < found.len() {
         console::note(format_args!(
-            "skipped {skipped} without the no-data-race property"
+            "skipped {skipped} without the {name} property"
         ));
     }
     naming::tell_apart(&mut tasks)?;
@@ -147,7 +158,7 @@ pub fn below(folder: &Path, wanted: fn(&Path) -> bool) -> Result<Vec<PathBuf>> {
 }
 
 /// The paths that a glob matches, relative to `folder` and sorted.
-fn matches(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
+pub fn matches(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
     // Most patterns are plain names, and a name may hold `[` without meaning a glob.
     let plain = folder.join(pattern);
     if plain.exists() {

@@ -72,3 +72,19 @@ fn the_analyzer_as_an_outside_command_gives_the_same_rows() {
         sandbox.cells("inside", &columns)
     );
 }
+
+#[test]
+fn a_dry_run_gives_commands_that_write_their_witnesses() {
+    let sandbox = sandbox();
+    sandbox.write(
+        "commands",
+        sandbox
+            .bench("run suite -c full -o out --dry-run")
+            .succeeds()
+            .out,
+    );
+    sandbox
+        .tool("sh", &["commands"])
+        .says("verdict: false(no-data-race)");
+    assert!(sandbox.has("out/witnesses/full/t/late.yml.witness.yml"));
+}

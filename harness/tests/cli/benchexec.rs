@@ -166,3 +166,53 @@ fn an_export_imports_to_the_same_rows() {
     );
     sandbox.bench("export out -o xml").refuses("--overwrite");
 }
+
+#[test]
+fn namesakes_are_told_apart_by_their_run_definitions() {
+    let sandbox = Sandbox::new();
+    for name in ["locks", "joins"] {
+        let file = result_file("T", &[["a", "true", "true", "correct"]]);
+        let header = format!("<result name='{name}.Main' block='Main' options='--{name}' ");
+        sandbox.write(&format!("{name}.xml"), file.replace("<result ", &header));
+    }
+    sandbox
+        .bench("import locks.xml joins.xml -o out")
+        .succeeds();
+    assert_eq!(sandbox.cells("out", &["config"]), ["T joins", "T locks"]);
+}
+
+#[test]
+fn an_export_has_all_that_the_format_requires() {
+    let sandbox = Sandbox::new();
+    sandbox.results("bare", "c,a,true,true,,,1,1,1");
+    sandbox.bench("export bare -o xml").succeeds();
+    let document = sandbox.read("xml/c.results.xml");
+    for (element, attributes) in [
+        (
+            "result",
+            "benchmarkname starttime date tool toolmodule version generator",
+        ),
+        ("os", "name"),
+        ("cpu", "cores frequency model"),
+        ("ram", "size"),
+    ] {
+        let line = document
+            .lines()
+            .find(|line| line.contains(&format!("<{element} ")));
+        let has = |attribute| line.unwrap().contains(&format!(" {attribute}=\""));
+        assert!(attributes.split(' ').all(has), "{document}");
+    }
+}
+
+#[test]
+fn what_the_competition_has_voided_counts_for_nobody() {
+    let sandbox = imported();
+    sandbox.task("a", true, "echo TRUE");
+    sandbox.task("e", true, "echo TRUE");
+    sandbox.run("").succeeds().says("mock 4 ");
+    sandbox
+        .bench("report out official -o page")
+        .succeeds()
+        .says("mock 2 ")
+        .says("no config scores on it: t/e.yml");
+}

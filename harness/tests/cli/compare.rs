@@ -126,3 +126,26 @@ fn a_slim_folder_still_serves_compare_and_report() {
         .succeeds();
     assert!(!sandbox.has("kept/charts"));
 }
+
+#[test]
+fn configs_can_be_picked_and_paired() {
+    let sandbox = sandbox(&format!(
+        "{BASELINE}\nd,a,true,unknown,,,1,1,1\nd,b,false,false,,,1,1,1\ne,a,true,false,,,1,1,1"
+    ));
+    sandbox.bench("compare old new").exits(1);
+    sandbox
+        .bench("compare old new --only c")
+        .succeeds()
+        .says("in 2 runs");
+    sandbox
+        .bench("compare old new --pair c d")
+        .exits(1)
+        .says("lost correct verdict: [c -> d] a")
+        .says("1 regression and 1 other change in 2 runs");
+    sandbox
+        .bench("compare old new --only x")
+        .refuses("choose from c, d, e");
+    sandbox
+        .bench("compare old new --pair d c")
+        .refuses("old has no config `d`");
+}

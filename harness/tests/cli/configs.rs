@@ -33,9 +33,9 @@ fn the_built_in_configs_are_those_of_the_repository() {
 #[test]
 fn every_key_reaches_the_analyzer() {
     let sandbox = sandbox();
-    sandbox.write("x.yml", "digests: [tid, l]\nexplore: confirm\nablation: remove\npredicates: generic\nsv_comp: false");
+    sandbox.write("x.yml", "digests: [tid, l]\nexplore: confirm\nablation: remove\npredicates: generic\nsv_comp: false\nmalloc_may_fail: true\nassume_library: [f, g]");
     sandbox.bench("run suite --dry-run -c x.yml").succeeds().says(
-        "racedigest --digests L,TID --explore confirm --ablation remove --predicates generic --data-model LP64 --witness",
+        " --digests L,TID --explore confirm --ablation remove --predicates generic --malloc-may-fail '--assume-library=f' '--assume-library=g' --data-model LP64 --witness",
     );
 }
 
@@ -157,4 +157,26 @@ fn the_examples_for_other_tools_read_their_tools_verdicts() {
         sandbox.cells("out", &["config", "status"]),
         ["Deagle false(no-data-race)", "Goblint true"]
     );
+}
+
+#[test]
+fn any_set_of_digests_is_a_config_and_a_misleading_name_draws_a_warning() {
+    let sandbox = sandbox();
+    let named = sandbox
+        .bench("run suite -c sl+l -o named")
+        .succeeds()
+        .says("\nL+SL ");
+    assert!(!named.err.contains("warning: the config"));
+    sandbox.write("x.yml", "digests: [L, SL]");
+    sandbox
+        .bench("run suite -c x.yml -o written")
+        .succeeds()
+        .says("`L+SL` has the name of an ablation, but the explorer is on");
+    sandbox
+        .bench("compare named written --markdown c.md")
+        .says("settings of L+SL differ: explore: off -> prove\n");
+    assert!(sandbox.read("c.md").contains("`explore: off -> prove`"));
+    sandbox
+        .bench("run suite -c L+XX")
+        .refuses("unknown digest `XX`");
 }

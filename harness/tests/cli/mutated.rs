@@ -120,6 +120,7 @@ fn config_files() {
     for config in [
         "name: mine\ndigests: [L, TID, J]\nexplore: off\n",
         &format!("name: mine\n{MOCK}"),
+        &format!("{MOCK}env: {{A: '{{bits}}'}}\nkeep: [o/*]\ncolumns: {{n: 'n=(.)'}}\n"),
     ] {
         sandbox.write("x.yml", config);
         assault(&sandbox, "x.yml", "run suite -c x.yml --dry-run");
@@ -144,4 +145,15 @@ fn benchexec_files() {
         "one.xml",
         "import one.xml -o out --overwrite",
     );
+}
+
+#[test]
+fn label_files() {
+    let sandbox = sandbox();
+    sandbox.run("").succeeds();
+    sandbox.write(
+        "l.yml",
+        "format_version: 1\nvoid: [t/a.yml]\nrelabel:\n  t/b.yml: true\n",
+    );
+    assault(&sandbox, "l.yml", "report out --labels l.yml");
 }

@@ -182,3 +182,93 @@ fn several_folders_need_a_place_and_namesakes_get_their_folders_name() {
     );
     assert!(!sandbox.has("out/charts/scatter.svg"));
 }
+
+#[test]
+fn labels_void_and_relabel_for_all_configs_alike() {
+    let sandbox = Sandbox::new();
+    sandbox.results(
+        "ours",
+        "c,x/a.yml,true,true,,,1,1,1\nc,x/b.yml,true,false,,,1,1,1",
+    );
+    sandbox.results(
+        "theirs",
+        "d,x/a.yml,true,false,,,1,1,1\nd,x/b.yml,false,true,,,1,1,1",
+    );
+    let report = |more: &str| sandbox.bench(&format!("report ours theirs -o out {more}"));
+    report("").succeeds().says("different labels of x/b.yml");
+    sandbox.write(
+        "l.yml",
+        "void: [../suite/x/a.yml, x/gone]\nrelabel: {x/b: false}",
+    );
+    let labelled = report("--labels l.yml")
+        .succeeds()
+        .says("no config has run: x/gone");
+    assert!(!labelled.err.contains("different labels"));
+    labelled.says("\nc 1 0 1 0 0 ").says("\nd -32 0 0 1 0 ");
+    assert!(
+        sandbox
+            .read("out/scores.csv")
+            .lines()
+            .skip(1)
+            .all(|line| line.ends_with(",1"))
+    );
+    for (text, cause) in [
+        ("format_version: 2\nother: 1", "upgrade racedigest-bench"),
+        ("void: [a]\nrelabel: {a: true}", "both void and relabelled"),
+        ("x/a.yml", "l.yml: "),
+    ] {
+        sandbox.write("l.yml", text);
+        report("--labels l.yml").refuses(cause);
+    }
+}
+
+#[test]
+fn different_tasks_draw_a_warning_and_can_be_left_out() {
+    let sandbox = Sandbox::new();
+    sandbox.results(
+        "out",
+        "c,a,true,true,,,1,1,1\nc,b,true,true,,,1,1,1\nd,a,true,true,,,1,1,1",
+    );
+    let warning = "not all 2 were run by d (1)";
+    sandbox
+        .bench("report out")
+        .succeeds()
+        .says(warning)
+        .says("\nc 4 ");
+    assert!(sandbox.read("out/index.html").contains(warning));
+    let common = sandbox
+        .bench("report out --common")
+        .succeeds()
+        .says("\nc 2 ");
+    assert!(!common.err.contains("warning"));
+}
+
+#[test]
+fn the_score_table_and_the_unique_tasks_are_files_in_which_names_stay_text() {
+    let sandbox = Sandbox::new();
+    let name = "=a_b|&\\x";
+    let rows = format!(
+        "{name},a,true,true,,,1,1,1\n{name},b,true,false,,,1,1,1\nd,a,true,true,,,1,1,1\nd,b,true,true,,,1,1,1"
+    );
+    sandbox.results("out", &rows);
+    sandbox.bench("report out").succeeds();
+    assert_eq!(
+        sandbox.read("out/unique.csv"),
+        "config,task,status\nd,b,true\n"
+    );
+    for (file, line) in [
+        (
+            "scores.csv",
+            "on_correct,unique,max_score\n'=a_b|&\\x,-14,1,0,0,1,0,0,2,2.0,1.0,0,4\n",
+        ),
+        ("scores.csv", "\nd,4,2,0,0,0,0,0,2,2.0,2.0,1,4\n"),
+        ("scores.md", "\n| `=a_b\\|&\\x` | -14 | 1 |"),
+        (
+            "scores.tex",
+            "\n=a\\_b\\textbar{}\\&\\textbackslash{}x & $-$14 & 1 &",
+        ),
+    ] {
+        let text = sandbox.read(&format!("out/{file}"));
+        assert!(text.contains(line), "{text}");
+    }
+}

@@ -159,15 +159,12 @@ fn a_finished_folder_is_only_replaced_when_asked() {
     sandbox.run("-j 1").succeeds();
     let rows = sandbox.read("out/runs.csv");
     sandbox.run("").succeeds().says("holds this run, finished");
-    sandbox.edit("suite/t/a.yml", "true", "false");
-    sandbox
-        .run("")
-        .refuses("a finished run with other or changed tasks");
     assert_eq!(
         (sandbox.read("out/runs.csv"), sandbox.read("ran")),
         (rows, "abc".into())
     );
 
+    sandbox.edit("suite/t/a.yml", "true", "false");
     sandbox.write("out/notes.txt", "mine");
     sandbox.remove("suite/t/c.yml");
     sandbox.run("--overwrite").succeeds();

@@ -12,6 +12,9 @@ fn every_command_has_help_with_an_example() {
     for command in [
         "",
         "run",
+        "rerun",
+        "sweep",
+        "validate",
         "report",
         "compare",
         "merge",

@@ -8,7 +8,7 @@ use racedigest::DigestSet;
 
 use super::Chart;
 use super::axis::Axis;
-use super::canvas::{Align, Canvas, GRID, INK, MUTED, VERMILION, shortened};
+use super::canvas::{Align, Canvas, GRID, INK, MUTED, STRIPE, VERMILION, shortened};
 use crate::config::{Analysis, paper};
 use crate::report::sheet::{Column, Sheet};
 use crate::results::{Source, Tally};
@@ -20,7 +20,6 @@ const COLUMN: f64 = 54.0;
 const ROW: f64 = 22.0;
 const HALF_BAR: f64 = 17.0;
 const BAR: RGBColor = RGBColor(86, 150, 200);
-const STRIPE: RGBColor = RGBColor(244, 246, 249);
 
 struct Bar {
     label: String,
@@ -44,7 +43,9 @@ impl Ablation {
     pub fn of(sheet: &Sheet<'_>) -> Option<Self> {
         let mut shown: Vec<(&Column<'_>, &Analysis)> = Vec::new();
         for column in &sheet.columns {
-            if let Source::BuiltIn(analysis) = &column.config.source {
+            if let Source::BuiltIn(analysis) = &column.config.source
+                && !analysis.sweep
+            {
                 shown.push((column, analysis));
             }
         }
@@ -81,7 +82,7 @@ impl Ablation {
         let race_free = |(column, _): &(&Column<'_>, _)| {
             column
                 .rows()
-                .filter(|row| row.expected == Some(true))
+                .filter(|row| row.expected == Some(true) && !row.status.is_void())
                 .count()
         };
         Some(Self {

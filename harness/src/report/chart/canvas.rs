@@ -10,6 +10,8 @@ pub const FONT: &str = "sans-serif";
 pub const INK: RGBColor = RGBColor(31, 41, 55);
 pub const MUTED: RGBColor = RGBColor(100, 110, 125);
 pub const GRID: RGBColor = RGBColor(222, 226, 232);
+pub const STRIPE: RGBColor = RGBColor(244, 246, 249);
+pub const GREEN: RGBColor = RGBColor(0, 158, 115);
 pub const BLUE: RGBColor = RGBColor(0, 114, 178);
 pub const VERMILION: RGBColor = RGBColor(213, 94, 0);
 
@@ -77,6 +79,38 @@ impl<B: DrawingBackend> Canvas<B> {
             pixels,
             color.stroke_width(width * self.scale),
         )))
+    }
+
+    /// A line that is drawn and left out in turn, for the lengths in `pattern`; solid if it is empty.
+    pub fn dashed(&self, points: &[Point], color: RGBColor, pattern: &[f64]) -> Result<()> {
+        let mut lengths = pattern.iter().copied().cycle();
+        let (mut left, mut is_drawn) = (lengths.next().unwrap_or(f64::INFINITY), true);
+        let mut dash = Vec::from_iter(points.first().copied());
+        for &to in points {
+            while let Some(&from) = dash.last() {
+                let distance = (to.0 - from.0).hypot(to.1 - from.1);
+                if distance <= left {
+                    left -= distance;
+                    dash.push(to);
+                    break;
+                }
+                let share = left / distance;
+                let end = (
+                    from.0 + (to.0 - from.0) * share,
+                    from.1 + (to.1 - from.1) * share,
+                );
+                dash.push(end);
+                if is_drawn {
+                    self.line(&dash, color, 2)?;
+                }
+                (dash, is_drawn) = (vec![end], !is_drawn);
+                left = lengths.next().unwrap_or(f64::INFINITY);
+            }
+        }
+        if is_drawn {
+            self.line(&dash, color, 2)?;
+        }
+        Ok(())
     }
 
     pub fn rectangle(&self, from: Point, to: Point, color: RGBColor) -> Result<()> {

@@ -5,6 +5,7 @@ mod axis;
 mod canvas;
 mod quantile;
 mod scatter;
+mod sweep;
 
 use anyhow::{Result, anyhow};
 use plotters::prelude::{BitMapBackend, DrawingBackend, FontStyle, IntoDrawingArea, SVGBackend};
@@ -12,6 +13,7 @@ use plotters::prelude::{BitMapBackend, DrawingBackend, FontStyle, IntoDrawingAre
 pub use ablation::Ablation;
 pub use quantile::Quantile;
 pub use scatter::Scatter;
+pub use sweep::{DigestWorth, Subsets};
 
 use self::canvas::{Canvas, FONT};
 

@@ -6,7 +6,9 @@ use plotters::prelude::{DrawingBackend, RGBColor};
 
 use super::Chart;
 use super::axis::{Axis, Plane};
-use super::canvas::{Align, BLUE, CHARACTER_WIDTH, Canvas, INK, Point, VERMILION, shortened};
+use super::canvas::{
+    Align, BLUE, CHARACTER_WIDTH, Canvas, GREEN, INK, Point, VERMILION, shortened,
+};
 use crate::report::sheet::{BEST, Sheet};
 use crate::results::Row;
 use crate::score::Category;
@@ -20,14 +22,31 @@ const LEGEND_LINE: f64 = 21.0;
 const COLORS: [RGBColor; 7] = [
     BLUE,
     VERMILION,
-    RGBColor(0, 158, 115),
+    GREEN,
     RGBColor(204, 121, 167),
     RGBColor(230, 159, 0),
     RGBColor(86, 180, 233),
     RGBColor(140, 130, 40),
 ];
 
-/// The shapes that mark a curve's end: with the colours, they tell 28 curves apart.
+/// Each round through the colours has its own dashes, and its own brightness of them.
+const ROUNDS: [(&[f64], f64); 5] = [
+    (&[], 1.0),
+    (&[10.0, 4.0], 0.62),
+    (&[3.0, 3.0], 1.22),
+    (&[12.0, 3.0, 3.0, 3.0], 0.8),
+    (&[6.0, 8.0], 0.45),
+];
+
+/// The colour and the dashes of the curve with this index.
+fn stroke(index: usize) -> (RGBColor, &'static [f64]) {
+    let (dashes, brightness) = ROUNDS[index / COLORS.len() % ROUNDS.len()];
+    let RGBColor(red, green, blue) = COLORS[index % COLORS.len()];
+    let [red, green, blue] = [red, green, blue].map(|part| (f64::from(part) * brightness) as u8);
+    (RGBColor(red, green, blue), dashes)
+}
+
+/// The shapes that mark a curve's end. With the strokes, they tell 140 curves apart.
 const MARKS: [&[Point]; 4] = [
     &[(-4.0, -4.0), (4.0, -4.0), (4.0, 4.0), (-4.0, 4.0)],
     &[(0.0, -6.0), (6.0, 4.0), (-6.0, 4.0)],
@@ -131,7 +150,7 @@ impl Chart for Quantile {
             .max()
             .unwrap_or(0);
         (
-            (RIGHT + 72.0 + longest as f64 * CHARACTER_WIDTH) as u32,
+            (RIGHT + 92.0 + longest as f64 * CHARACTER_WIDTH) as u32,
             (self.bottom() + 56.0) as u32,
         )
     }
@@ -141,10 +160,10 @@ impl Chart for Quantile {
         plane.draw(canvas, "accumulated score", "CPU time of a run (s)")?;
         // The best curves are drawn last, on top.
         for (index, curve) in self.curves.iter().enumerate().rev() {
-            let color = if curve.label == BEST {
-                INK
-            } else {
-                COLORS[index % COLORS.len()]
+            let (color, dashes) = match index.checked_sub(usize::from(self.curves[0].label == BEST))
+            {
+                Some(index) => stroke(index),
+                None => (INK, &[][..]),
             };
             let shape = MARKS[index % MARKS.len()];
             let mark = |(x, y): Point| {
@@ -156,13 +175,13 @@ impl Chart for Quantile {
             };
             let points = thinned(curve.points.iter().map(|&point| plane.place(point)));
             if let Some(&end) = points.last() {
-                canvas.line(&points, color, 2)?;
+                canvas.dashed(&points, color, dashes)?;
                 mark(end)?;
             }
             let y = TOP + LEGEND_LINE * (index as f64 + 0.5);
-            canvas.line(&[(RIGHT + 24.0, y), (RIGHT + 48.0, y)], color, 2)?;
-            mark((RIGHT + 48.0, y))?;
-            canvas.text(&curve.legend(), (RIGHT + 62.0, y), Align::Left, INK)?;
+            canvas.dashed(&[(RIGHT + 20.0, y), (RIGHT + 68.0, y)], color, dashes)?;
+            mark((RIGHT + 68.0, y))?;
+            canvas.text(&curve.legend(), (RIGHT + 82.0, y), Align::Left, INK)?;
         }
         Ok(())
     }
@@ -172,6 +191,12 @@ impl Chart for Quantile {
 mod tests {
     use super::*;
     use crate::score::Status;
+
+    #[test]
+    fn no_two_of_many_curves_share_a_colour() {
+        let colors = (0..35).map(|index| stroke(index).0);
+        assert_eq!(colors.collect::<std::collections::HashSet<_>>().len(), 35);
+    }
 
     #[test]
     fn a_curve_starts_at_its_penalty_and_takes_the_fastest_first() {

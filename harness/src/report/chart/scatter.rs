@@ -7,7 +7,7 @@ use plotters::prelude::{Color, DrawingBackend, RGBColor};
 
 use super::Chart;
 use super::axis::{Axis, Plane};
-use super::canvas::{Align, BLUE, Canvas, INK, MUTED, VERMILION, shortened};
+use super::canvas::{Align, BLUE, Canvas, GREEN, INK, MUTED, VERMILION, shortened};
 use crate::report::sheet::Sheet;
 use crate::results::Row;
 use crate::score::Category;
@@ -17,12 +17,7 @@ const TOP: f64 = 20.0;
 const SIDE: f64 = 440.0;
 
 /// By who is correct: neither, only the first config, only the second, both.
-const COLORS: [RGBColor; 4] = [
-    RGBColor(160, 168, 180),
-    VERMILION,
-    RGBColor(0, 158, 115),
-    BLUE,
-];
+const COLORS: [RGBColor; 4] = [RGBColor(160, 168, 180), VERMILION, GREEN, BLUE];
 
 /// The scatter plot.
 pub struct Scatter {

@@ -1,14 +1,14 @@
 //! The runs in the compact form that the page's script reads.
 
 use std::collections::HashMap;
-use std::path::{Component, Path};
+use std::path::Path;
 
 use anyhow::Result;
 use serde::Serialize;
 
-use crate::escape;
 use crate::report::sheet::{Column, Sheet};
-use crate::results::{LOGS, Row, WITNESSES, witness_path};
+use crate::results::{Evidence, LOGS, Row, WITNESS_FORMATS, WITNESSES};
+use crate::{escape, files};
 
 #[derive(Serialize)]
 pub struct Data<'a> {
@@ -17,7 +17,9 @@ pub struct Data<'a> {
     /// For each footing, column and task, the run if there is one.
     runs: Vec<Vec<Vec<Option<Run>>>>,
     /// Statuses, categories and details, each once.
-    texts: Vec<&'a str>,
+    texts: Vec<String>,
+    /// The extensions of witnesses.
+    formats: [&'static str; 2],
     scatter: Option<[usize; 2]>,
 }
 
@@ -33,34 +35,45 @@ struct Heading<'a> {
     witnesses: Option<String>,
 }
 
-/// Status, category and detail as indexes of texts; CPU time; kilobytes; 1 if there is a witness.
+/// Status, category and detail as indexes of texts; CPU time; kilobytes; the format of the witness,
+/// counted from 1, or 0 if there is none.
 #[derive(Serialize)]
-struct Run(usize, usize, usize, Option<f64>, Option<u64>, u8);
+struct Run(usize, usize, usize, Option<f64>, Option<u64>, usize);
 
 #[derive(Default)]
-struct Texts<'a> {
-    list: Vec<&'a str>,
-    indexes: HashMap<&'a str, usize>,
+struct Texts {
+    list: Vec<String>,
+    indexes: HashMap<String, usize>,
 }
 
-impl<'a> Texts<'a> {
-    fn index(&mut self, text: &'a str) -> usize {
-        *self.indexes.entry(text).or_insert_with(|| {
-            self.list.push(text);
+impl Texts {
+    fn index(&mut self, text: &str) -> usize {
+        self.indexes.get(text).copied().unwrap_or_else(|| {
+            self.indexes.insert(text.to_owned(), self.list.len());
+            self.list.push(text.to_owned());
             self.list.len() - 1
         })
     }
 
-    fn run(&mut self, row: &'a Row, folder: &Path) -> Run {
+    fn run(&mut self, row: &Row, folder: &Path) -> Run {
         let racy = row.status.verdict() == Some(false);
-        let witness = racy && folder.join(witness_path(&row.config, &row.task)).is_file();
+        let format = racy.then(|| Evidence::new(folder, &row.config, &row.task).witness_format());
+        let format = WITNESS_FORMATS
+            .iter()
+            .position(|it| Some(*it) == format.flatten());
+        let more = row
+            .more
+            .iter()
+            .map(|(name, value)| format!("{name}: {value}"));
+        let detail = Some(row.detail.clone()).filter(|detail| !detail.is_empty());
+        let detail: Vec<_> = detail.into_iter().chain(more).collect();
         Run(
             self.index(row.status.as_str()),
             self.index(row.category.name()),
-            self.index(&row.detail),
+            self.index(&detail.join(", ")),
             row.cpu_s.map(|time| (time * 1e4).round() / 1e4),
             row.memory_bytes.map(|bytes| bytes / 1000),
-            witness.into(),
+            format.map_or(0, |index| index + 1),
         )
     }
 }
@@ -113,6 +126,7 @@ impl<'a> Data<'a> {
             columns: sheets[0].columns.iter().map(heading).collect(),
             runs,
             texts: texts.list,
+            formats: WITNESS_FORMATS,
             scatter,
         })
     }
@@ -120,14 +134,8 @@ impl<'a> Data<'a> {
 
 /// The URL of `to` for a page in `from`. Both are absolute and free of links.
 fn relative_url(from: &Path, to: &Path) -> String {
-    let shared = from
-        .components()
-        .zip(to.components())
-        .take_while(|(a, b)| a == b)
-        .count();
-    let up = from.components().skip(shared).map(|_| Component::ParentDir);
     let mut url = String::from(".");
-    for step in up.chain(to.components().skip(shared)) {
+    for step in files::relative(from, to).components() {
         url.push('/');
         for &byte in step.as_os_str().as_encoded_bytes() {
             if byte.is_ascii_alphanumeric() || b"._-+~".contains(&byte) {

@@ -10,18 +10,21 @@ use minijinja::value::Serde;
 use serde::Serialize;
 
 use self::data::Data;
-use super::chart::{Ablation, Chart, Quantile};
+use super::chart::{Ablation, Chart, DigestWorth, Quantile, Subsets};
 use super::sheet::{Sheet, folder_name};
-use crate::escape;
 use crate::results::{ConfigMeta, Results, Source};
+use crate::sweep::Sweep;
 use crate::table::Table;
 
 /// What the template shows. It escapes every field that it does not mark `safe`.
 #[derive(Serialize)]
 struct Page {
+    property: String,
+    notes: Vec<String>,
     folders: Vec<About>,
     footings: Vec<Footing>,
     ablation: Option<String>,
+    sweep: Option<SweepPart>,
     data: String,
     style: &'static str,
     script: &'static str,
@@ -31,9 +34,18 @@ struct Page {
 #[derive(Serialize)]
 struct Footing {
     unvalidated: bool,
+    warnings: Vec<String>,
     scores: Table,
     by_folder: Table,
     quantile: Option<String>,
+}
+
+/// The tables and charts of a sweep.
+#[derive(Serialize)]
+struct SweepPart {
+    best: Table,
+    digests: String,
+    subsets: String,
 }
 
 /// Where a folder's results come from.
@@ -49,18 +61,30 @@ pub fn render(
     all: &[Results],
     sheets: &[Sheet<'_>],
     ablation: Option<&Ablation>,
+    sweep: Option<&Sweep>,
     scatter: Option<[usize; 2]>,
     out: &Path,
 ) -> Result<String> {
     let footing = |sheet: &Sheet<'_>| {
         anyhow::Ok(Footing {
             unvalidated: sheet.unvalidated,
+            warnings: sheet.warnings(),
             scores: sheet.score_table(),
             by_folder: sheet.folder_table(),
             quantile: Quantile::of(sheet).map(|chart| chart.svg()).transpose()?,
         })
     };
+    let sweep = sweep.map(|sweep| {
+        anyhow::Ok(SweepPart {
+            best: sweep.best_table(),
+            digests: DigestWorth(sweep).svg()?,
+            subsets: Subsets(sweep).svg()?,
+        })
+    });
     let page = Page {
+        property: all[0].meta.property.name.clone(),
+        notes: sheets[0].notes.clone(),
+        sweep: sweep.transpose()?,
         folders: all.iter().map(about).collect(),
         footings: sheets.iter().map(footing).collect::<Result<_>>()?,
         ablation: ablation.map(Chart::svg).transpose()?,
@@ -69,6 +93,7 @@ pub fn render(
         style: include_str!("page.css"),
         script: concat!(
             include_str!("scatter.js"),
+            include_str!("quantile.js"),
             include_str!("tasks.js"),
             include_str!("page.js")
         ),
@@ -101,6 +126,13 @@ fn about(results: &Results) -> About {
         meta.limits
             .map(|limits| ("limits".to_owned(), limits.to_string())),
     );
+    if meta.repeat.get() > 1 {
+        let times = format!("each run {} times; times are medians", meta.repeat);
+        facts.push(("repeated".to_owned(), times));
+    }
+    if !meta.validators.is_empty() {
+        facts.push(("validated by".to_owned(), meta.validators.join(", ")));
+    }
     facts.extend(
         meta.configs
             .iter()
@@ -116,7 +148,7 @@ fn about(results: &Results) -> About {
 fn describe(config: &ConfigMeta) -> String {
     let mut parts = vec![match &config.source {
         Source::BuiltIn(analysis) => format!("racedigest {}", analysis.options().join(" ")),
-        Source::Outside(template) => escape::shell_line(&template.command),
+        Source::Outside(template) => template.summary(),
         Source::Imported { tool, options, .. } => format!("{tool} {options}").trim().to_owned(),
         Source::Unknown => "not recorded".to_owned(),
     }];

@@ -22,7 +22,7 @@ function unpack(data, footing) {
     detail: data.texts[detail],
     cpu,
     kilobytes,
-    witness,
+    witness: data.formats[witness - 1],
   });
   return data.tasks.map(([name, expected, path], line) => ({
     name,
@@ -46,6 +46,7 @@ function start() {
     table.show(tasks);
     scatter.show(tasks);
   };
+  document.querySelectorAll("#quantile svg").forEach(singleOutCurves);
   choice?.addEventListener("change", show);
   show();
 }

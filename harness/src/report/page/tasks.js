@@ -14,6 +14,7 @@ const FILTERS = {
   wrong: (runs) => runs.some((run) => run.category === "wrong"),
   differing: (runs) => new Set(runs.map(answer)).size > 1,
   error: (runs) => runs.some((run) => run.category === "error"),
+  unique: (runs) => runs.filter((run) => run.category === "correct").length === 1,
   unsolved: (runs) => !runs.some((run) => run.category === "correct"),
 };
 
@@ -128,7 +129,7 @@ class TaskTable {
       element("small", {}, byId("measure").value === "memory" ? memory : time),
     );
     if (run.witness) {
-      const href = `${witnesses}/${task.path}.witness.yml`;
+      const href = `${witnesses}/${task.path}.witness.${run.witness}`;
       cell.append(element("small", {}, element("a", { href }, "witness")));
     }
     return cell;

@@ -41,6 +41,7 @@ fn browse(sandbox: &Sandbox, folder: &str, script: &str) -> Value {
         "--disable-component-update",
         "--disable-sync",
         "--host-resolver-rules=MAP * ~NOTFOUND",
+        "--window-size=500,800",
         "--dump-dom",
         &profile,
         &url,
@@ -142,4 +143,29 @@ fn the_page_switches_between_the_two_footings() {
          return [recorded, look()];",
     );
     assert_eq!(seen, json!([["2", 2], ["4", 4]]));
+}
+
+#[test]
+#[ignore = "second tier: needs Chromium"]
+fn on_a_phone_verdicts_are_in_view_and_a_curve_can_be_singled_out() {
+    let sandbox = Sandbox::new();
+    let task = "a-folder-with-a-long-name/".to_owned() + &"long_".repeat(20);
+    sandbox.results(
+        "out",
+        &format!("c,{task},true,true,,,1,1,1\nd,{task},true,unknown,,,1,1,1"),
+    );
+    sandbox.bench("report out").succeeds();
+    let seen = browse(
+        &sandbox,
+        "out",
+        "const verdict = document.querySelector('#task-table td.correct').getBoundingClientRect();
+         const name = all('#quantile text').find((text) => text.textContent.includes('c (2)'));
+         name.dispatchEvent(new Event('pointerover', { bubbles: true }));
+         set('filter', 'unique');
+         return [verdict.right < 360, all('#quantile text.faint').map((text) => text.textContent.trim()), count()];",
+    );
+    assert_eq!(
+        seen,
+        json!([true, ["d (0)", "best of all (2)"], "1–1 of 1"])
+    );
 }

@@ -91,3 +91,76 @@ fn a_failed_fetch_can_be_repeated_and_other_folders_are_left_alone() {
         .bench("fetch origin --from origin")
         .refuses("holds other files");
 }
+
+#[test]
+#[ignore = "second tier: needs git"]
+fn links_and_included_files_are_followed() {
+    let (sandbox, _) = origin();
+    sandbox.write("origin/c/t/linked.yml", task_file("linked.c", true));
+    sandbox.write(
+        "origin/c/store/real [1].c",
+        "#include \"../inc/outer.h\"\ncat clone/c/inc/inner.inc",
+    );
+    sandbox.write("origin/c/headers/outer.h", "#include \"inner.inc\"");
+    sandbox.write("origin/c/headers/inner.inc", "TRUE");
+    sandbox.write("origin/c/headers/unused.h", "");
+    for (target, link) in [
+        ("../store/real [1].c", "t/linked.c"),
+        ("headers", "inc"),
+        ("loop.h", "shared/loop.h"),
+    ] {
+        std::os::unix::fs::symlink(target, sandbox.path(&format!("origin/c/{link}"))).unwrap();
+    }
+    for line in ["add -A", "commit -qm links"] {
+        git(&sandbox, "origin", line);
+    }
+    sandbox
+        .bench("fetch clone --from origin --rev HEAD")
+        .succeeds();
+    sandbox
+        .bench("run clone/c/NoDataRace-Main.set -c mock.yml -o out")
+        .succeeds();
+    assert_eq!(sandbox.cells("out", &["category"]), ["correct"; 4]);
+    assert!(!sandbox.has("clone/c/headers/unused.h"));
+}
+
+#[test]
+#[ignore = "second tier: needs git"]
+fn without_its_own_set_the_category_is_found_by_its_property() {
+    let (sandbox, _) = origin();
+    sandbox.remove("origin/c/NoDataRace-Main.set");
+    sandbox.write(
+        "origin/c/properties/termination.prp",
+        "CHECK( init(main()), LTL(F end) )",
+    );
+    let other = task_file("large.i", true).replace("no-data-race", "termination");
+    sandbox.write("origin/c/other-category/x.yml", other);
+    sandbox.write("origin/c/u/x.yml", task_file("x.i", true));
+    sandbox.write("origin/c/u/x.i", "echo TRUE");
+    for (set, lines) in [
+        ("Threads", "t/*.yml\nother-category/*.yml"),
+        ("More", "u/*.yml"),
+        ("Few", "t/a.yml"),
+    ] {
+        sandbox.write(&format!("origin/c/{set}.set"), lines);
+    }
+    for line in ["add -A", "commit -qm renamed"] {
+        git(&sandbox, "origin", line);
+    }
+    sandbox
+        .bench("fetch clone --from origin --rev HEAD")
+        .succeeds()
+        .says("4 tasks: clone/c/no-data-race.fetched.set");
+    assert!(!sandbox.has("clone/c/Few.set") && !sandbox.has("clone/c/other-category/large.i"));
+    sandbox
+        .bench("run clone/c/no-data-race.fetched.set -c mock.yml -o out")
+        .succeeds();
+    assert_eq!(sandbox.cells("out", &["category"]), ["correct"; 4]);
+    sandbox
+        .bench("fetch ends --from origin --rev HEAD --property termination")
+        .succeeds()
+        .says("1 task: ends/c/Threads.set");
+    sandbox
+        .bench("fetch none --from origin --property no-overflow")
+        .refuses("has a task of no-overflow");
+}

@@ -1,13 +1,19 @@
 //! Gets one category of sv-benchmarks with a shallow, sparse clone. The whole is over 3 GB.
 
+mod category;
+mod tree;
+
 use std::collections::BTreeSet;
 use std::io::Write;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::{console, files, task};
+use self::category::Category;
+use self::tree::Tree;
+use crate::task::Property;
+use crate::{console, files};
 
 /// The suite's home.
 pub const URL: &str = "https://gitlab.com/sosy-lab/benchmarking/sv-benchmarks";
@@ -15,8 +21,9 @@ pub const URL: &str = "https://gitlab.com/sosy-lab/benchmarking/sv-benchmarks";
 /// The revision that SV-COMP 2025 ran.
 const REVISION: &str = "svcomp25-rc.1";
 
-/// Where the category's set file has been kept.
-const SETS: [&str; 2] = ["c/NoDataRace-Main.set", "c/Concurrency.set"];
+/// The set file of no-data-race up to SV-COMP 2025. Later, its tasks are in sets shared with other
+/// properties, as those of all other properties are.
+const OWN_SET: &str = "c/NoDataRace-Main.set";
 
 /// The setting that marks a clone as ours to change.
 const MARK: &str = "racedigest.fetched";
@@ -27,6 +34,7 @@ pub fn fetch(
     url: &str,
     revision: Option<&str>,
     set: Option<&str>,
+    property: &Property,
 ) -> Result<PathBuf> {
     let clone = Checkout::open(folder)?;
     // Git would look for a relative path from inside the clone.
@@ -59,25 +67,49 @@ pub fn fetch(
             revision,
         ])
         .context("check --from, --rev and the network")?;
-    let candidates = set.map_or(SETS.to_vec(), |set| vec![set]);
-    let listed = clone.git(
-        &[
-            &["ls-tree", "-z", "--name-only", "FETCH_HEAD", "--"],
-            &candidates[..],
-        ]
-        .concat(),
-    )?;
-    let set = candidates
-        .iter()
-        .find(|set| listed.split('\0').any(|path| path == **set));
-    let set = set.with_context(|| {
-        format!(
-            "{revision} has no {}; name the set file with --set",
-            candidates.join(" or ")
-        )
-    })?;
-    clone.check_out(Path::new(set))?;
-    Ok(folder.join(set))
+    let tree = Tree::new(
+        &clone.root,
+        &clone.git(&["ls-tree", "-r", "-t", "-z", "FETCH_HEAD"])?,
+    );
+    let category = Category {
+        root: &clone.root,
+        tree: &tree,
+        property,
+    };
+    let exists = |set: &&str| !tree.find(Path::new(set)).is_empty();
+    if let Some(set) = set {
+        ensure!(
+            exists(&set),
+            "{revision} has no {set}; name the set file with --set"
+        );
+    }
+    clone.select(["*.prp".to_owned()])?;
+    clone.git(&["checkout", "--quiet", "--detach", "FETCH_HEAD"])?;
+    let sets = match set.or(Some(OWN_SET).filter(|set| property.is_default() && exists(set))) {
+        Some(set) => vec![PathBuf::from(set)],
+        None => {
+            clone.select(["*.prp", "*.set", "*.yml", "*.yaml"].map(str::to_owned))?;
+            category.find_sets()?
+        }
+    };
+    ensure!(
+        !sets.is_empty(),
+        "no set file of {revision} has a task of {}; check --from, --rev and --property",
+        property.name
+    );
+    let mut selected = BTreeSet::new();
+    loop {
+        let needed = category.needs(&sets)?;
+        if needed.is_subset(&selected) {
+            break;
+        }
+        selected.extend(needed);
+        clone.select(selected.iter().map(|path| literal(path)))?;
+    }
+    Ok(folder.join(match &sets[..] {
+        [only] => only.clone(),
+        _ => category.unite(&sets)?,
+    }))
 }
 
 struct Checkout {
@@ -105,40 +137,9 @@ impl Checkout {
         Ok(clone)
     }
 
-    /// Widens the checkout in three steps, each read from the files of the one before: the set
-    /// file, its task files, and what those name.
-    fn check_out(&self, set: &Path) -> Result<()> {
-        let home = set.parent().unwrap_or(Path::new(""));
-        let mut patterns =
-            BTreeSet::from([anchored(set), "*.prp".to_owned(), "/LICENSE*".to_owned()]);
-        self.select(&patterns)?;
-        self.git(&["checkout", "--quiet", "--detach", "FETCH_HEAD"])?;
-        let lines = task::set::patterns(&self.root.join(set))?;
-        patterns.extend(lines.iter().map(|(_, line)| anchored(&home.join(line))));
-        self.select(&patterns)?;
-        for path in task::set::read(&self.root.join(set))? {
-            let folder = path
-                .parent()
-                .and_then(|folder| folder.strip_prefix(&self.root).ok());
-            let folder = folder
-                .with_context(|| format!("{} lies outside the repository", path.display()))?;
-            patterns.insert(anchored(&folder.join("LICENSE*")));
-            for input in task::input_patterns(&path) {
-                patterns.insert(anchored(&folder.join(&input)));
-                // A file that is not preprocessed needs its headers.
-                if !input.ends_with(".i") {
-                    patterns.insert(anchored(&folder.join(input).with_file_name("**/*.h")));
-                }
-            }
-        }
-        self.select(&patterns)
-    }
-
-    fn select(&self, patterns: &BTreeSet<String>) -> Result<()> {
-        let input: String = patterns
-            .iter()
-            .flat_map(|pattern| [pattern, "\n"])
-            .collect();
+    /// Makes the checkout hold the files that match `patterns`, and no others.
+    fn select(&self, patterns: impl IntoIterator<Item = String>) -> Result<()> {
+        let input: String = patterns.into_iter().map(|line| line + "\n").collect();
         self.feed_git(&["sparse-checkout", "set", "--no-cone", "--stdin"], &input)
             .map(drop)
     }
@@ -172,15 +173,15 @@ impl Checkout {
     }
 }
 
-/// A glob from the repository's root as a sparse-checkout pattern, which knows no `..`.
-fn anchored(glob: &Path) -> String {
-    let mut plain = PathBuf::from("/");
-    for step in glob.components() {
-        match step {
-            Component::ParentDir => drop(plain.pop()),
-            Component::Normal(name) => plain.push(name),
-            _ => {}
+/// The sparse-checkout pattern for exactly this path from the repository's root.
+fn literal(path: &Path) -> String {
+    let mut pattern = String::from("/");
+    for character in path.to_string_lossy().chars() {
+        if "\\*?[ ".contains(character) {
+            pattern.push('\\');
         }
+        // A pattern is one line.
+        pattern.push(if character == '\n' { '?' } else { character });
     }
-    plain.to_string_lossy().into_owned()
+    pattern
 }

@@ -1,0 +1,1 @@
+int pthread_create(unsigned long *, const void *, void *(*)(void *), void *);
