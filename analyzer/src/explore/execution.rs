@@ -1,9 +1,9 @@
 //! A replayed execution that ends in a race, as reports and witnesses tell it.
 
 use super::Schedule;
-use crate::ir::{FunctionId, Point, Span};
+use crate::ir::{FunctionId, Order, Point, Span};
 
-/// A concrete execution up to two conflicting accesses that are both enabled.
+/// A concrete execution up to a race.
 #[derive(Clone, Debug)]
 pub struct Execution {
     /// The choices that lead here, for [`replay`](super::replay).
@@ -14,8 +14,21 @@ pub struct Execution {
     pub threads: Vec<ThreadInfo>,
     /// Every thread creation, and what else a reader needs to follow the schedule.
     pub steps: Vec<Step>,
-    /// The next step of two threads, in the order of the threads.
+    /// In the order of their threads.
     pub accesses: [RacingAccess; 2],
+    /// The atomic operations that the race is due to, if it is.
+    pub weak_orders: Vec<WeakOrder>,
+}
+
+/// An atomic operation whose order is too weak to prevent a race.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct WeakOrder {
+    pub span: Span,
+    pub reads: bool,
+    pub writes: bool,
+    pub order: Order,
+    /// The order that it would take.
+    pub needs: Order,
 }
 
 /// A value that the program does not determine.
@@ -55,6 +68,8 @@ pub enum Action {
     Unlock(String),
     /// Gets the value with this index in [`Execution::inputs`], which is given too.
     Input(usize, i128),
+    /// Makes the first access of the race, as a phrase.
+    Racing(String),
     /// Any other event, as a phrase: a wait, a wake-up, a failing call, the last access before
     /// another thread takes over.
     Other(String),
@@ -68,6 +83,7 @@ impl std::fmt::Display for Action {
             Self::Lock(mutex) => write!(f, "locks `{mutex}`"),
             Self::Unlock(mutex) => write!(f, "unlocks `{mutex}`"),
             Self::Input(_, value) => write!(f, "gets the input {value}"),
+            Self::Racing(phrase) => write!(f, "{phrase}, the first access of the race"),
             Self::Other(phrase) => f.write_str(phrase),
         }
     }
@@ -81,6 +97,8 @@ pub struct RacingAccess {
     pub span: Span,
     pub write: bool,
     pub atomic: bool,
+    /// Whether it is among the steps. If not, it is the next step of its thread.
+    pub is_made: bool,
     /// The variable's name, or a description such as ``memory from `malloc(n)` ``.
     pub object: String,
     /// Where in the object the access starts, in bytes.

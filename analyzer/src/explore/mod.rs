@@ -7,6 +7,7 @@
 mod arithmetic;
 mod execution;
 mod exhaust;
+mod finds;
 mod machine;
 mod random;
 mod replay;
@@ -22,7 +23,7 @@ use crate::ir::{Point, Program};
 
 use machine::Machine;
 
-pub use execution::{Action, Execution, Input, RacingAccess, Step, ThreadInfo};
+pub use execution::{Action, Execution, Input, RacingAccess, Step, ThreadInfo, WeakOrder};
 pub use schedule::{ReplayError, Schedule};
 
 /// How much work a search may do, in interpreter steps, so that its result is the same on every
@@ -49,10 +50,9 @@ pub struct Settings {
 }
 
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "a run has one outcome")]
 pub enum Outcome {
-    /// A replay ended in this race.
-    Race(Execution),
+    /// Replays ended in these races, of which there is at least one, and one for each pair of places.
+    Race(Vec<Execution>),
     /// Every execution was covered, in so many states, and none has a race.
     Proved { states: u64 },
     /// Neither; the reason is a phrase such as `the budget ran out`.
@@ -78,7 +78,8 @@ pub fn search(program: &Program, settings: &Settings) -> Outcome {
         prove: settings.prove && program.caveats.is_empty(),
         ..settings.clone()
     };
-    search::search(&Machine::new(program, settings.sv_comp), &settings)
+    let make_machine = || Machine::new(program, settings.sv_comp);
+    search::search(&make_machine, &settings, search::has_second_core())
 }
 
 /// Why an execution of the IR need not be one of the real program.
@@ -88,12 +89,12 @@ fn doubt(program: &Program) -> Option<String> {
     Some(format!("the explorer does not model {}", caveat.reason))
 }
 
-/// Runs `schedule` again, and describes the race at its end.
+/// Runs `schedule` again, and describes those of its races that the program still has.
 pub fn replay(
     program: &Program,
     schedule: &Schedule,
     sv_comp: bool,
-) -> Result<Execution, ReplayError> {
+) -> Result<Vec<Execution>, ReplayError> {
     if let Some(reason) = doubt(program) {
         return Err(ReplayError::Mismatch(reason));
     }
@@ -108,5 +109,6 @@ pub fn adjacent_pairs(
     reduction: bool,
     budget: Budget,
 ) -> AdjacentPairs {
-    exhaust::Exhauster::new(&Machine::new(program, sv_comp)).collect_pairs(reduction, budget.0)
+    let machine = Machine::new(program, sv_comp);
+    exhaust::Exhauster::new(&finds::Finds::new(&machine)).collect_pairs(reduction, false, budget.0)
 }

@@ -1,6 +1,8 @@
 //! The choices of one execution, as the searches record them and a replay follows them.
 
-use super::machine::ThreadId;
+use std::collections::BTreeMap;
+
+use super::machine::{AtomicId, ThreadId};
 use super::symbolic::{Path, Var};
 
 /// An answer that a thread got from outside.
@@ -9,6 +11,8 @@ pub(super) enum Answer {
     /// Its value is settled only once the whole path is known.
     Input(Var),
     Failure(bool),
+    /// An atomic operation has read, or come after, this store and not the last.
+    Stale(AtomicId, AtomicId),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -17,8 +21,12 @@ pub(super) struct Script {
     pub turns: Vec<(ThreadId, u64)>,
     /// For each thread, the answers that it gets.
     pub values: Vec<Vec<i128>>,
+    /// For the atomic operations that do not take the last store, the one that they do.
+    pub stale: BTreeMap<AtomicId, AtomicId>,
     /// The threads whose next steps race at the end.
     pub racers: [u32; 2],
+    /// If the first of these has made its access already, how many instructions came before that.
+    pub earlier: Option<u64>,
 }
 
 impl Script {
@@ -35,13 +43,62 @@ impl Script {
         }
     }
 
-    pub fn add_answer(&mut self, thread: ThreadId, answer: Answer, path: &Path) {
+    pub fn add_value(&mut self, thread: ThreadId, value: i128) {
         if self.values.len() <= thread.index() {
             self.values.resize(thread.index() + 1, Vec::new());
         }
-        self.values[thread.index()].push(match answer {
-            Answer::Input(var) => path.input(var),
-            Answer::Failure(fails) => fails.into(),
-        });
+        self.values[thread.index()].push(value);
     }
+
+    pub fn add_answer(&mut self, thread: ThreadId, answer: Answer, path: &Path) {
+        match answer {
+            Answer::Input(var) => self.add_value(thread, path.input(var)),
+            Answer::Failure(fails) => self.add_value(thread, fails.into()),
+            Answer::Stale(operation, store) => _ = self.stale.insert(operation, store),
+        }
+    }
+
+    /// The same choices in other turns.
+    pub fn with_turns(&self, turns: impl IntoIterator<Item = (ThreadId, u64)>) -> Self {
+        let mut changed = Self {
+            turns: Vec::new(),
+            values: self.values.clone(),
+            stale: self.stale.clone(),
+            ..*self
+        };
+        for (thread, length) in turns {
+            changed.add_turn(thread, length);
+        }
+        changed
+    }
+
+    /// The script up to where a thread has executed so many instructions, and is about to go on.
+    pub fn until(&self, last: ThreadId, executed: u64) -> Self {
+        let mut left = Some(executed);
+        self.with_turns(self.turns.iter().map_while(|&(thread, length)| {
+            let allowed = left?;
+            if thread != last {
+                return Some((thread, length));
+            }
+            left = allowed.checked_sub(length);
+            Some((thread, length.min(allowed)))
+        }))
+    }
+}
+
+/// The index of the store that an operation takes under these choices. If the one that was chosen
+/// is not open to it any more, it takes the next that is.
+pub(super) fn pick_store(
+    stale: &BTreeMap<AtomicId, AtomicId>,
+    operation: AtomicId,
+    stores: &[(AtomicId, bool)],
+) -> usize {
+    let last = stores.len() - 1;
+    let Some(chosen) = stale.get(&operation) else {
+        return last;
+    };
+    let first = stores.iter().position(|store| store.0 == *chosen);
+    (first.unwrap_or(0)..last)
+        .find(|&index| stores[index].1)
+        .unwrap_or(last)
 }

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::model::{Access, Conclusion, Confirmed, Explanation, Memory, Race, Report, Thread};
+use super::phrases::order_name;
 use super::place::Place;
 use super::printable::printable_json;
 use super::{TOOL, VERSION};
@@ -38,6 +39,7 @@ pub fn render(report: &Report) -> String {
         "summary": report.summary(),
         "proof": proof(&report.conclusion),
         "race": report.confirmed().map(|race| confirmed(race, report)),
+        "races": each(report.all_confirmed(), |race| confirmed(race, report)),
         "possible_races": each(&report.possible, |possible| race(possible, report)),
         "not_modelled": gaps,
         "assumptions": report.assumptions,
@@ -92,6 +94,15 @@ fn confirmed(confirmed: &Confirmed, report: &Report) -> Value {
         &confirmed.steps,
         |step| json!({ "thread": step.thread, "place": place(&step.place), "action": step.action.to_string() }),
     );
+    value["weak_orders"] = each(&confirmed.race.weak_orders, |weak| {
+        json!({
+            "place": place(&weak.place),
+            "operation": weak.operation,
+            "order": order_name(weak.order),
+            "needs": order_name(weak.needs),
+        })
+    });
+    value["schedule"] = json!(confirmed.schedule);
     value
 }
 

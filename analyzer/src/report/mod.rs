@@ -75,9 +75,13 @@ impl Report {
         text::render(self, style)
     }
 
-    /// The schedule of the confirmed race, as `--replay` reads it.
+    /// The schedule of the confirmed races, as `--replay` reads it.
     pub(crate) fn schedule(&self) -> Option<String> {
-        let schedule = &self.confirmed()?.schedule;
+        let (first, others) = self.all_confirmed().split_first()?;
+        let mut schedule = first.schedule.clone();
+        others
+            .iter()
+            .for_each(|other| schedule.append(&other.schedule));
         Some(format!("{}\n", serde_json::json!(schedule)))
     }
 }

@@ -8,7 +8,7 @@ use super::place::Place;
 use crate::assumption::Assumption;
 use crate::digest::DigestSet;
 use crate::explore::{Action, Schedule};
-use crate::ir::DataModel;
+use crate::ir::{DataModel, Order};
 use crate::options::Options;
 use crate::race::MemoryKind;
 
@@ -45,30 +45,30 @@ impl Report {
         }
     }
 
-    pub(super) fn confirmed(&self) -> Option<&Confirmed> {
+    /// The races that the explorer has confirmed, in the order in which it found them.
+    pub(super) fn all_confirmed(&self) -> &[Confirmed] {
         match &self.conclusion {
-            Conclusion::Confirmed(confirmed) => Some(confirmed),
-            _ => None,
+            Conclusion::Confirmed(races) => races,
+            _ => &[],
         }
+    }
+
+    /// The first of them, for the formats that have room for one.
+    pub(super) fn confirmed(&self) -> Option<&Confirmed> {
+        self.all_confirmed().first()
     }
 }
 
 #[derive(Clone, Debug)]
 pub enum Conclusion {
     /// The digests exclude every race.
-    Excluded {
-        starts_threads: bool,
-    },
+    Excluded { starts_threads: bool },
     /// The explorer covered every execution, which refutes the alarms of the digests.
-    Exhausted {
-        states: u64,
-        alarms: usize,
-    },
-    Confirmed(Box<Confirmed>),
+    Exhausted { states: u64, alarms: usize },
+    /// One for each pair of places, and at least one.
+    Confirmed(Vec<Confirmed>),
     /// Alarms or gaps remain. `gave_up` is the explorer's reason, if it ran.
-    Open {
-        gave_up: Option<String>,
-    },
+    Open { gave_up: Option<String> },
     /// An internal error.
     Fault(String),
 }
@@ -83,6 +83,20 @@ pub struct Race {
     pub accesses: [Access; 2],
     /// The other accesses that may race on this location.
     pub others: Vec<Access>,
+    /// The atomic operations that a confirmed race is due to.
+    pub weak_orders: Vec<WeakOrder>,
+    /// For a confirmed race whose accesses are not both next steps, the thread of the first.
+    pub earlier: Option<usize>,
+}
+
+/// An atomic operation whose memory order is too weak.
+#[derive(Clone, Debug)]
+pub struct WeakOrder {
+    pub place: Arc<Place>,
+    /// `load`, `store` or `read-modify-write`.
+    pub operation: &'static str,
+    pub order: Order,
+    pub needs: Order,
 }
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,7 @@
 //! The words for races, threads and verdicts that the formats share.
 
 use super::model::{Access, Conclusion, Memory, Race, Report, Thread};
+use crate::ir::Order;
 use crate::options::{Options, Predicates};
 use crate::race::MemoryKind;
 
@@ -120,11 +121,31 @@ impl Race {
     pub fn reasons(&self, options: &Options) -> Vec<String> {
         let [here, there] = &self.accesses;
         let mut reasons = vec![lock_reason(here, there, options)];
-        reasons.push(thread_reason(&here.thread, &there.thread));
+        reasons.push(match self.earlier {
+            Some(_) => "one access comes first, but does not happen before the other".to_owned(),
+            None => thread_reason(&here.thread, &there.thread),
+        });
         if here.is_atomic != there.is_atomic {
             reasons.push("only one of the accesses is atomic".to_owned());
         }
+        reasons.extend(self.weak_orders.iter().map(|weak| {
+            let [order, needs] = [weak.order, weak.needs].map(order_name);
+            let (operation, place) = (weak.operation, &weak.place);
+            format!("the {operation} at {place} is `{order}`, which is too weak: make it `{needs}`")
+        }));
         reasons
+    }
+}
+
+/// As in the name of a `memory_order` constant.
+pub fn order_name(order: Order) -> &'static str {
+    match order {
+        Order::Relaxed => "relaxed",
+        Order::Unclear => "consume",
+        Order::Acquire => "acquire",
+        Order::Release => "release",
+        Order::AcqRel => "acq_rel",
+        Order::SeqCst => "seq_cst",
     }
 }
 
@@ -184,13 +205,12 @@ impl Report {
                 count(*states as usize, "state"),
                 count(*alarms, "possible race"),
             ),
-            Conclusion::Confirmed(_) if self.possible.is_empty() => {
-                "1 race confirmed by the explorer".to_owned()
-            }
-            Conclusion::Confirmed(_) => {
-                format!(
-                    "1 race confirmed by the explorer, which stops at the first; {possible} besides"
-                )
+            Conclusion::Confirmed(races) => {
+                let confirmed = format!("{} confirmed by the explorer", count(races.len(), "race"));
+                match self.possible.len() {
+                    0 => confirmed,
+                    _ => format!("{confirmed}; {possible} besides"),
+                }
             }
             Conclusion::Fault(fault) => fault.clone(),
             Conclusion::Open { gave_up } => {

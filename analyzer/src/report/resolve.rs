@@ -2,13 +2,13 @@
 
 use super::model::{
     Access, Conclusion, Confirmed, Explanation, Gap, Input, LocationProof, Memory, Race, Report,
-    Step, Thread,
+    Step, Thread, WeakOrder,
 };
 use super::phrases::is_description;
 use super::place::{Origin, Places};
 use crate::assumption::Assumption;
-use crate::explore::{Execution, Outcome, RacingAccess};
-use crate::ir::{InstrKind, Point, Program};
+use crate::explore::{self, Execution, Outcome, RacingAccess};
+use crate::ir::{InstrKind, Point, Program, Span};
 use crate::options::Options;
 use crate::race::{self, AccessSite, Alarm, Findings, MemoryKind};
 
@@ -49,9 +49,8 @@ impl<'a> Resolver<'a> {
                 let alarms = alarms.drain(..).count();
                 Conclusion::Exhausted { states, alarms }
             }
-            Some(Ok(Outcome::Race(execution))) => {
-                let alarm = confirmed_alarm(&alarms, &execution).map(|index| alarms.remove(index));
-                Conclusion::Confirmed(Box::new(self.confirmed(execution, alarm)))
+            Some(Ok(Outcome::Race(executions))) => {
+                Conclusion::Confirmed(self.all_confirmed(executions, &mut alarms))
             }
         };
         let mut rests_on = match conclusion {
@@ -120,7 +119,32 @@ impl<'a> Resolver<'a> {
         matches!(kind, Some(InstrKind::Call(_) | InstrKind::Assembly { .. }))
     }
 
-    fn confirmed(&mut self, execution: Execution, alarm: Option<&Alarm>) -> Confirmed {
+    /// Takes away the alarms that the executions bear out.
+    fn all_confirmed(
+        &mut self,
+        executions: Vec<Execution>,
+        alarms: &mut Vec<&Alarm>,
+    ) -> Vec<Confirmed> {
+        let borne_out: Vec<_> = (executions.iter())
+            .map(|found| confirmed_alarm(alarms, found))
+            .collect();
+        let accesses = executions.iter().flat_map(|found| &found.accesses);
+        let racing: Vec<Span> = accesses.map(|access| access.span).collect();
+        let races = (executions.into_iter().zip(&borne_out))
+            .map(|(found, index)| self.confirmed(found, index.map(|index| alarms[index]), &racing));
+        let races = races.collect();
+        let mut indexes = 0..;
+        alarms.retain(|_| !borne_out.contains(&indexes.next()));
+        races
+    }
+
+    /// `racing` has the accesses of all confirmed races.
+    fn confirmed(
+        &mut self,
+        execution: Execution,
+        alarm: Option<&Alarm>,
+        racing: &[Span],
+    ) -> Confirmed {
         let threads = execution
             .threads
             .iter()
@@ -132,7 +156,16 @@ impl<'a> Resolver<'a> {
                 unique: true,
             });
         let threads: Vec<_> = threads.collect();
-        let race = self.confirmed_race(&execution.accesses, &threads, alarm);
+        let made = execution.accesses.iter().find(|access| access.is_made);
+        let race = Race {
+            earlier: made.map(|access| access.thread),
+            weak_orders: execution
+                .weak_orders
+                .iter()
+                .map(|weak| self.weak_order(weak))
+                .collect(),
+            ..self.confirmed_race(&execution.accesses, &threads, alarm, racing)
+        };
         let inputs = execution.inputs.iter().map(|input| Input {
             thread: input.thread,
             place: self.places.of(input.span),
@@ -153,11 +186,25 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    fn weak_order(&mut self, weak: &explore::WeakOrder) -> WeakOrder {
+        WeakOrder {
+            place: self.places.of(weak.span),
+            operation: match (weak.reads, weak.writes) {
+                (true, true) => "read-modify-write",
+                (true, false) => "load",
+                (false, _) => "store",
+            },
+            order: weak.order,
+            needs: weak.needs,
+        }
+    }
+
     fn confirmed_race(
         &mut self,
         pair: &[RacingAccess; 2],
         threads: &[Thread],
         alarm: Option<&Alarm>,
+        racing: &[Span],
     ) -> Race {
         let mut accesses = pair.each_ref().map(|access| Access {
             place: self.places.of(access.span),
@@ -178,7 +225,7 @@ impl<'a> Resolver<'a> {
             },
         };
         let others = alarm.into_iter().flat_map(sites);
-        let others = others.filter(|site| pair.iter().all(|access| access.span != site.span));
+        let others = others.filter(|site| !racing.contains(&site.span));
         race(
             memory,
             accesses,
@@ -238,5 +285,7 @@ fn race(memory: Memory, accesses: [Access; 2], others: Vec<Access>) -> Race {
         memory,
         accesses,
         others,
+        weak_orders: Vec::new(),
+        earlier: None,
     }
 }

@@ -99,7 +99,7 @@ fn invocation(report: &Report) -> Value {
 
 fn results(report: &Report) -> Vec<Value> {
     let mut results = Results::default();
-    if let Some(confirmed) = report.confirmed() {
+    for confirmed in report.all_confirmed() {
         let result = results.add_race(Rule::Race, &confirmed.race, report);
         result["codeFlows"] = json!([code_flow(confirmed)]);
     }

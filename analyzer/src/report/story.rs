@@ -46,10 +46,12 @@ impl Line<'_> {
     }
 }
 
-/// The steps, and then the two racing accesses.
+/// The steps, and then the racing accesses that are not among them.
 pub fn tell(confirmed: &Confirmed) -> Vec<Line<'_>> {
     let mut lines = shorten(fold(&confirmed.steps));
-    lines.extend(confirmed.race.accesses.iter().map(|access| {
+    let next = (confirmed.race.accesses.iter())
+        .filter(|access| access.thread.id != confirmed.race.earlier);
+    lines.extend(next.map(|access| {
         let verb = if access.is_write { "write" } else { "read" };
         let link = if access.is_call { " in" } else { "" };
         Line::Event {

@@ -42,14 +42,10 @@ fn a_confirmed_race_has_its_locks_and_the_c_name() {
 }
 
 #[test]
-fn alarms_that_are_not_confirmed_stand_apart() {
+fn each_race_is_confirmed_once() {
     let out = Sandbox::with(&many_races(3)).run("main.c").confirms().out;
-    assert_eq!(out.matches("error: data race on").count(), 1, "{out}");
-    assert_eq!(
-        out.matches("warning: possible data race on").count(),
-        2,
-        "{out}"
-    );
+    assert_eq!(out.matches("error: data race on").count(), 3, "{out}");
+    assert!(!out.contains("possible data race"), "{out}");
     for name in ["g0", "g1", "g2"] {
         assert_eq!(
             out.matches(&format!("race on `{name}`")).count(),

@@ -7,11 +7,15 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::footprint::Footprint;
+use super::lessons::Lessons;
 use super::trail::Entry;
-use crate::explore::machine::{Event, Fault, Frame, Site, Touch, Value, Wait, World};
+use crate::explore::finds::{Attempts, Finds};
+use crate::explore::machine::{
+    AtomicId, Conflict, Event, Fault, Frame, Site, Touch, Value, Wait, World,
+};
 use crate::explore::script::Answer;
 use crate::explore::symbolic::{Domain, Node, Term, Terms, Var};
-use crate::ir::{CompareOp, Point, Scalar};
+use crate::ir::{CompareOp, FunctionId, Point, Scalar, SlotId};
 
 /// A term that must have one value, as an index must, is tried with at most so many.
 const MOST_VALUES: i128 = 256;
@@ -54,8 +58,11 @@ impl Inputs {
     }
 }
 
-#[derive(Default)]
-pub(super) struct Branches {
+pub(super) struct Branches<'a> {
+    finds: &'a Finds<'a>,
+    pub lessons: Lessons,
+    /// How many there were at the start.
+    lessons_applied: usize,
     /// Whether equivalent schedules are left out.
     pub reduces: bool,
     /// Whether like threads stand for any number of them.
@@ -72,16 +79,65 @@ pub(super) struct Branches {
     blurred: Vec<(Var, Term, bool)>,
     /// The first reason why there can be no proof.
     pub obstacle: Option<(Fault, Point)>,
+    pub walls: Vec<Point>,
+    pub has_met_race: bool,
+    pub attempts: Attempts,
+    /// The races that the history has found in this run of the step, and that are to be replayed.
+    pub conflicts: Vec<Conflict>,
     /// If races are collected instead of stopped at, their places.
     pub pairs: Option<BTreeSet<(Point, Point)>>,
 }
 
-impl Branches {
-    pub fn new() -> Self {
+impl<'a> Branches<'a> {
+    pub fn new(finds: &'a Finds<'a>) -> Self {
         Self {
+            finds,
+            lessons: Lessons::default(),
+            lessons_applied: 0,
             reduces: true,
-            ..Self::default()
+            has_crowds: false,
+            terms: Terms::default(),
+            inputs: Inputs::default(),
+            entries: Vec::new(),
+            footprint: Footprint::default(),
+            choices: Vec::new(),
+            made: 0,
+            blurred: Vec::new(),
+            obstacle: None,
+            walls: Vec::new(),
+            has_met_race: false,
+            attempts: Attempts::default(),
+            conflicts: Vec::new(),
+            pairs: None,
         }
+    }
+
+    /// Forgets all but the lessons, and the races that are collected.
+    pub fn restart(&mut self) {
+        *self = Self {
+            lessons_applied: self.lessons.count(),
+            lessons: std::mem::take(&mut self.lessons),
+            reduces: self.reduces,
+            has_crowds: self.has_crowds,
+            pairs: self.pairs.take(),
+            ..Self::new(self.finds)
+        };
+    }
+
+    /// Whether there has been a lesson since the start.
+    pub fn has_learnt(&self) -> bool {
+        self.lessons.count() > self.lessons_applied
+    }
+
+    /// Notes a possible race, and returns whether to replay it.
+    fn wants(&mut self, [a, b]: [Touch; 2]) -> bool {
+        if let Some(pairs) = &mut self.pairs {
+            pairs.insert((a.point.min(b.point), a.point.max(b.point)));
+            return false;
+        }
+        self.has_met_race = true;
+        let places = self.finds.if_new([a, b]);
+        places.is_some_and(|places| self.attempts.is_due(places))
     }
 
     /// Prepares for a run of the step with the current combination of choices.
@@ -147,7 +203,7 @@ impl Branches {
     }
 }
 
-impl World for Branches {
+impl World for Branches<'_> {
     fn terms(&mut self) -> &mut Terms {
         &mut self.terms
     }
@@ -245,7 +301,13 @@ impl World for Branches {
     }
 
     fn is_eager(&self, wait: Wait) -> bool {
-        self.reduces && !(self.has_crowds && wait == Wait::Create)
+        self.reduces
+            && match wait {
+                Wait::Create => !self.has_crowds,
+                // Whether an unlock has come yet matters to a thread that destroys the lock.
+                Wait::Release => !self.lessons.mixes_accesses,
+                _ => true,
+            }
     }
 
     fn needs_handles(&self) -> bool {
@@ -260,12 +322,47 @@ impl World for Branches {
         self.made >= if backwards { 1 } else { MOST_CHOICES }
     }
 
-    fn stops_at(&mut self, [a, b]: [Touch; 2]) -> bool {
-        let pair = (a.point.min(b.point), a.point.max(b.point));
-        self.pairs
-            .as_mut()
-            .map(|pairs| pairs.insert(pair))
-            .is_none()
+    fn stops_at(&mut self, accesses: [Touch; 2]) -> bool {
+        self.wants(accesses)
+    }
+
+    fn notice(&mut self, conflict: Conflict) {
+        if self.wants([conflict.earlier.touch, conflict.later.touch]) {
+            self.conflicts.push(conflict);
+        }
+    }
+
+    fn pick_store(&mut self, operation: AtomicId, stores: &[(AtomicId, bool)]) -> usize {
+        let mut open = (0..stores.len()).rev().filter(|&index| stores[index].1);
+        let rank = self.choose(open.clone().count());
+        let index = open.nth(rank).unwrap_or(stores.len() - 1);
+        if rank > 0 {
+            let answer = Answer::Stale(operation, stores[index].0);
+            self.entries.push(Entry::Answer(operation.thread, answer));
+        }
+        index
+    }
+
+    fn meets_weak_order(&mut self, site: Site) {
+        if self.pairs.is_some() && !self.lessons.has_weak_orders {
+            return self.rule_out_proof(site, "an atomic access that is weaker than `seq_cst`");
+        }
+        self.lessons.has_weak_orders = true;
+    }
+
+    fn meets_atomic_use(&mut self) {
+        self.lessons.mixes_accesses = true;
+    }
+
+    fn minds_atomic_uses(&self) -> bool {
+        self.lessons.mixes_accesses
+    }
+
+    fn tracks(&mut self, slot: (FunctionId, SlotId), is_shared: bool) -> bool {
+        if is_shared || !self.reduces {
+            self.lessons.shared_slots.insert(slot);
+        }
+        self.lessons.shared_slots.contains(&slot)
     }
 
     fn observe(&mut self, _: Site, event: Event) {

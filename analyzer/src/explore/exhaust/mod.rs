@@ -1,10 +1,18 @@
 //! Visiting every state of the program, breadth first.
+//!
+//! It starts under sequential consistency, where a race is two conflicting accesses that are both
+//! next steps, and changes to RC11 once it meets a weaker atomic ([`lessons`]). Then each state has a
+//! history, which finds the races. [`moves`] says which successors are enough in either case.
+//!
+//! A step that cannot be covered, or a race, ends the hope of a proof but not the exploration, which
+//! may still find races and show that there are no others.
 
 mod branches;
 mod crowds;
 mod fingerprint;
 mod footprint;
 mod hash;
+mod lessons;
 mod liveness;
 mod moves;
 mod trail;
@@ -13,8 +21,8 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::machine::{Fault, Machine, Run, State, Stop};
-use super::script::Script;
+use super::finds::Finds;
+use super::machine::{Fault, Machine, Model, Run, State, Stop};
 use crate::ir::Point;
 use branches::{Branches, Inputs};
 use crowds::Crowds;
@@ -29,6 +37,8 @@ const MOST_QUEUED_BYTES: u64 = 700 << 20;
 /// The most pages and objects for the successors of one state.
 const MOST_MADE: u64 = 1 << 21;
 const MOST_STATES: usize = 7_000_000;
+/// More than real runs keep note of, so that a list that is cut off is never matched in full.
+const MOST_WALLS: usize = 256;
 const MOST_TERMS: usize = 1_500_000;
 
 #[derive(Clone)]
@@ -44,19 +54,16 @@ pub(super) enum Halt {
     Closed,
     /// It has spent its steps, and can go on.
     Paused,
-    /// It has met a race, and has the script for it unless it found no inputs.
-    Race(Option<Script>),
-    /// It has too many threads to tell apart.
-    Crowded,
-    /// A step could not be covered.
-    Obstacle(Fault, Point),
+    /// Only within this module: it has to start again, in another way.
+    Restart,
     /// It has reached a limit, which is a noun phrase.
     Limit(&'static str),
 }
 
 pub(super) struct Exhauster<'a> {
     machine: &'a Machine<'a>,
-    world: Branches,
+    finds: &'a Finds<'a>,
+    world: Branches<'a>,
     fingerprinter: Fingerprinter<'a>,
     crowds: Crowds,
     seen: FxHashSet<u128>,
@@ -71,39 +78,53 @@ pub(super) struct Exhauster<'a> {
 }
 
 impl<'a> Exhauster<'a> {
-    pub fn new(machine: &'a Machine<'a>) -> Self {
-        let start = Node {
-            state: machine.start(),
-            inputs: Inputs::default(),
-            trail: Trail::default(),
-        };
-        Self {
-            machine,
-            world: Branches::new(),
-            fingerprinter: Fingerprinter::new(machine.program),
+    pub fn new(finds: &'a Finds<'a>) -> Self {
+        let mut exhauster = Self {
+            machine: finds.machine,
+            finds,
+            world: Branches::new(finds),
+            fingerprinter: Fingerprinter::new(finds.machine),
             crowds: Crowds::default(),
             seen: FxHashSet::default(),
-            queue: VecDeque::from([(start, 0)]),
+            queue: VecDeque::new(),
             queued_bytes: 0,
             made: 0,
-
             spent: 0,
             deadline: 0,
-        }
-    }
-
-    /// One that covers any number of like threads, and so more executions than there are.
-    pub fn with_crowds(machine: &'a Machine<'a>) -> Self {
-        let mut exhauster = Self::new(machine);
-        exhauster.world.has_crowds = true;
+        };
+        exhauster.restart();
         exhauster
     }
 
-    /// Goes on past races, and collects their places.
+    fn restart(&mut self) {
+        self.world.restart();
+        self.fingerprinter.minds_sleepers = self.world.lessons.mixes_accesses;
+        let start = Node {
+            state: match self.is_weak() {
+                true => self.machine.start_tracking(Model::Covering),
+                false => self.machine.start(),
+            },
+            inputs: Inputs::default(),
+            trail: Trail::default(),
+        };
+        (self.queue, self.queued_bytes) = (VecDeque::from([(start, 0)]), 0);
+        (self.seen, self.crowds) = Default::default();
+    }
+
+    /// Goes on past races without replaying them, and collects their places. Unless it `is_weak`,
+    /// it keeps to sequential consistency.
     #[cfg(test)]
-    pub fn collect_pairs(mut self, reduces: bool, budget: u64) -> super::AdjacentPairs {
+    pub fn collect_pairs(
+        mut self,
+        reduces: bool,
+        is_weak: bool,
+        budget: u64,
+    ) -> super::AdjacentPairs {
         self.world.reduces = reduces;
         self.world.pairs = Some(Default::default());
+        self.world.lessons.has_weak_orders = is_weak;
+        self.world.lessons.mixes_accesses = !reduces;
+        self.restart();
         let is_closed = matches!(self.explore(budget), Halt::Closed);
         super::AdjacentPairs {
             complete: is_closed && self.world.obstacle.is_none(),
@@ -111,12 +132,31 @@ impl<'a> Exhauster<'a> {
         }
     }
 
-    pub fn spent(&self) -> u64 {
-        self.spent
-    }
-
     pub fn states(&self) -> u64 {
         self.seen.len() as u64
+    }
+
+    pub fn is_weak(&self) -> bool {
+        self.world.lessons.has_weak_orders
+    }
+
+    /// The first step that it could not cover.
+    pub fn obstacle(&self) -> Option<(Fault, Point)> {
+        self.world.obstacle
+    }
+
+    /// The steps at which it has had to stop a thread.
+    pub fn walls(&self) -> &[Point] {
+        &self.world.walls
+    }
+
+    pub fn has_met_race(&self) -> bool {
+        self.world.has_met_race
+    }
+
+    /// Whether it has met a possible race that no replay has borne out.
+    pub fn has_unconfirmed(&self) -> bool {
+        self.world.attempts.has_open(self.finds)
     }
 
     /// Goes on until `total` steps are spent.
@@ -138,37 +178,71 @@ impl<'a> Exhauster<'a> {
             } else {
                 self.expand(&node)
             };
-            if let (Some((fault, point)), None) = (self.world.obstacle, &self.world.pairs)
-                && !matches!(expanded, Err(Halt::Race(_)))
-            {
-                return Halt::Obstacle(fault, point);
+            match expanded {
+                Ok(()) => self.queued_bytes -= bytes,
+                Err(Halt::Restart) => self.restart(),
+                Err(halt) => {
+                    // Expanding it again later only finds some successors a second time.
+                    self.world.abandon();
+                    self.queue.push_front((node, bytes));
+                    return halt;
+                }
             }
-            if let Err(halt) = expanded {
-                // Expanding it again later only finds some successors a second time.
-                self.world.abandon();
-                self.queue.push_front((node, bytes));
-                return halt;
-            }
-            self.queued_bytes -= bytes;
         }
     }
 
-    fn check(&mut self, state: &State, run: &Run, trail: &Trail) -> Result<(), Halt> {
-        if let Some(race) = run.race {
-            let is_real = !self.world.has_crowds;
-            return Err(Halt::Race(
-                is_real
-                    .then(|| trail.script(race, &mut self.world.terms))
-                    .flatten(),
+    /// Replays the races that a move has met.
+    fn confirm(&mut self, run: &Run, trail: &Trail) -> Result<(), Halt> {
+        let conflicts = std::mem::take(&mut self.world.conflicts);
+        if run.race.is_none() && conflicts.is_empty() {
+            return Ok(());
+        }
+        // The executions of crowds need not be real, and all that they are good for is a proof.
+        if self.world.has_crowds {
+            return Err(Halt::Limit(
+                "a possible race among more threads than it tells apart",
             ));
         }
+        let Some(mut script) = trail.script(&mut self.world.terms) else {
+            return Ok(());
+        };
+        self.spent += match run.race {
+            Some(race) => {
+                script.racers = race.threads.map(|thread| thread.0);
+                self.finds.check(&script)
+            }
+            None => self.finds.check_conflicts(&script, &conflicts),
+        };
+        Ok(())
+    }
+
+    fn check(&mut self, state: &State, run: &Run, trail: &Trail) -> Result<(), Halt> {
+        if self.world.has_crowds && self.world.lessons.count() > 0 {
+            return Err(Halt::Limit("too many threads to cover"));
+        }
+        if self.world.has_learnt() {
+            return Err(Halt::Restart);
+        }
+        self.confirm(run, trail)?;
         if let Stop::Fault(fault) = run.stop {
             self.world.obstacle.get_or_insert((fault, run.point));
+            if !self.world.walls.contains(&run.point) && self.world.walls.len() < MOST_WALLS {
+                self.world.walls.push(run.point);
+            }
         }
+        let is_for_proof = self.world.obstacle.is_none() && !self.world.has_met_race;
         if state.alive > MOST_THREADS && !self.world.has_crowds {
-            return Err(Halt::Crowded);
+            self.world.has_crowds = is_for_proof && self.world.pairs.is_none();
+            if self.world.has_crowds {
+                return Err(Halt::Restart);
+            }
         }
-        if state.alive > MOST_IN_CROWDS {
+        let most = match self.world.has_crowds && is_for_proof {
+            true => MOST_IN_CROWDS,
+            false if self.world.has_crowds => 0,
+            false => MOST_THREADS,
+        };
+        if state.alive > most {
             return Err(Halt::Limit("too many threads to cover"));
         }
         if self.spent > self.deadline {
@@ -185,6 +259,11 @@ impl<'a> Exhauster<'a> {
     }
 
     fn fingerprint(&mut self, node: &mut Node) -> u128 {
+        let state = &mut node.state;
+        if let Some(history) = state.history.as_mut().filter(|_| self.world.reduces) {
+            history.tidy(&state.threads, &state.memory, !self.machine.may_cancel);
+            self.spent += history.take_work();
+        }
         let fingerprint = self.fingerprinter.fingerprint(node, &self.world.terms);
         self.spent += self.fingerprinter.take_work();
         fingerprint
@@ -212,7 +291,9 @@ fn unshared_bytes(state: &State, made_before: u64) -> u64 {
     let values = stacks
         .map(|stack| stack.registers.len() + 2 * stack.frames.len())
         .max();
-    600 + 32 * values.unwrap_or(0) as u64
+    let history = if state.history.is_some() { 2500 } else { 0 };
+    600 + history
+        + 32 * values.unwrap_or(0) as u64
         + 160 * state.copy_cost()
         + 500 * (state.memory.made - made_before)
 }

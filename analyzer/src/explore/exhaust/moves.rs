@@ -9,6 +9,17 @@
 //!
 //! A step that only lets others go on, such as an unlock, is taken at once: whatever they could do
 //! before it they can do after it, since a try-lock may fail in any case.
+//!
+//! Under RC11 there are no regions, and far fewer steps are visible. A thread stops only at an atomic
+//! load or read-modify-write of shared memory, and at a library call that may wait. It runs straight
+//! through the rest, and that loses no race:
+//!
+//! - A store or a fence that runs early takes no choice from other threads. Their loads can still
+//!   read the older stores, and their stores can still go ahead of it.
+//! - Take a racy execution, and in it a first race. Up to there each plain read sees the last write
+//!   that happens before it, whenever the two are run. The history compares the racing accesses
+//!   however far apart they are. An access that runs early and changes what some read sees is not
+//!   ordered with that read, and so is a race that the history finds instead.
 
 use rustc_hash::FxHashMap;
 
@@ -32,7 +43,7 @@ impl Exhauster<'_> {
         {
             return self.settle(node.clone(), made);
         }
-        let regions = if self.world.reduces {
+        let regions = if self.world.reduces && !self.is_weak() {
             self.take_regions(node)?
         } else {
             None
@@ -141,6 +152,10 @@ impl Exhauster<'_> {
                 inputs,
                 trail,
             });
+            // A race is stopped at only now and then, so the same move soon goes on past it.
+            if run.race.is_some() {
+                continue;
+            }
             visit(next, &run, &self.world.footprint);
             if !self.world.advance() {
                 return Ok(());

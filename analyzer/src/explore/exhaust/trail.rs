@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::explore::machine::{Race, ThreadId};
+use crate::explore::machine::ThreadId;
 use crate::explore::script::{Answer, Script};
 use crate::explore::symbolic::{Domain, Path, Term, Terms, Var};
 
@@ -45,8 +45,8 @@ impl Trail {
         })))
     }
 
-    /// The script that leads to the race, if inputs are found for its guards.
-    pub fn script(&self, race: Race, terms: &mut Terms) -> Option<Script> {
+    /// The script that leads here, if inputs are found for its guards.
+    pub fn script(&self, terms: &mut Terms) -> Option<Script> {
         let links = std::iter::successors(self.0.as_deref(), |link| link.before.0.as_deref());
         let mut links: Vec<&Link> = links.collect();
         links.reverse();
@@ -62,10 +62,7 @@ impl Trail {
                     .then_some(())?,
             }
         }
-        let mut script = Script {
-            racers: race.threads.map(|thread| thread.0),
-            ..Script::default()
-        };
+        let mut script = Script::default();
         for link in &links {
             script.add_turn(link.thread, link.instructions);
         }

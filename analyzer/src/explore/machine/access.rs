@@ -45,14 +45,14 @@ impl Cpu<'_> {
         Ok(Pointer::to(object))
     }
 
-    /// Checks an access that the instruction will make, and notes it for the gate.
-    pub(super) fn touch(
+    /// Checks an access that the instruction will make.
+    pub(super) fn locate(
         &mut self,
         address: Value,
         size: u64,
         write: bool,
         atomic: bool,
-    ) -> Flow<Pointer> {
+    ) -> Flow<Touch> {
         let at = self.pointer(address)?;
         let object = self.object(at.object)?;
         if !object.holds(at.offset, size) {
@@ -61,17 +61,73 @@ impl Cpu<'_> {
         if write && object.read_only {
             return undefined("a write to a constant");
         }
-        if object.shared && !object.read_only && self.state.alive > 1 && size > 0 {
-            self.pending.touches.push(Touch {
-                at,
-                size: size as u32,
-                write,
-                atomic,
-                in_section: self.stack.sections > 0,
-                point: self.point,
-            });
+        Ok(Touch {
+            at,
+            size: size as u32,
+            write,
+            atomic,
+            in_section: self.stack.sections > 0,
+            point: self.point,
+        })
+    }
+
+    /// Whether another thread that is alive may access the object.
+    pub(super) fn is_contended(&self, object: ObjectId) -> bool {
+        let is_open = |object: &Object| object.shared && !object.read_only;
+        self.state.alive > 1 && self.state.memory.get(object).is_some_and(is_open)
+    }
+
+    /// Checks an access that the instruction will make, and notes it for the gate. One that no
+    /// other thread can be about to meet goes straight to the history.
+    pub(super) fn touch(
+        &mut self,
+        address: Value,
+        size: u64,
+        write: bool,
+        atomic: bool,
+    ) -> Flow<Pointer> {
+        let touch = self.locate(address, size, write, atomic)?;
+        if !self.state.has_company() || size == 0 {
+            return Ok(touch.at);
         }
-        Ok(at)
+        let object = self.object(touch.at.object)?;
+        if object.read_only {
+            return Ok(touch.at);
+        }
+        let is_shared = object.shared;
+        if !object.syncs.is_empty()
+            && !atomic
+            && !self.machine.sv_comp
+            && self
+                .syncs_in(object, touch.at, size as usize)
+                .next()
+                .is_some()
+        {
+            self.world.meets_atomic_use();
+        }
+        if is_shared && self.state.alive > 1 && !self.state.is_covering() {
+            self.pending.touches.push(touch);
+        } else if self.state.history.is_some() {
+            self.track(touch);
+        }
+        Ok(touch.at)
+    }
+
+    /// The locks and the like that overlap these bytes of the object, with their offsets.
+    fn syncs_in<'o>(
+        &self,
+        object: &'o Object,
+        at: Pointer,
+        size: usize,
+    ) -> impl Iterator<Item = (i32, &'o SyncObject)> + use<'o> {
+        let model = self.machine.program.data_model;
+        let before = object.syncs.range(..at.plus(size).offset).rev();
+        let overlaps = move |&(offset, sync): &(i32, &SyncObject)| {
+            offset.saturating_add_unsigned(sync.opaque().size(model)) > at.offset
+        };
+        before
+            .map(|(&offset, sync)| (offset, sync))
+            .take_while(overlaps)
     }
 
     pub(super) fn load(&mut self, at: Pointer, access: &Access) -> Flow<Value> {
@@ -136,19 +192,19 @@ impl Cpu<'_> {
 
     /// Forgets the locks and the like whose memory is put to a new use.
     fn overwrite_syncs(&mut self, at: Pointer, size: usize) -> Flow<()> {
-        let syncs = self
-            .object(at.object)?
-            .syncs
-            .range(at.offset..at.plus(size).offset);
         let mut offsets = Vec::new();
-        for (&offset, sync) in syncs {
+        for (offset, sync) in self.syncs_in(self.object(at.object)?, at, size) {
+            // The competition's programs may give a lock a smaller type than glibc does.
+            if offset < at.offset && self.machine.sv_comp {
+                continue;
+            }
             if matches!(sync, SyncObject::Lock(lock) if !lock.holders.is_empty()) {
                 return undefined("a write over a lock that is held");
             }
             offsets.push(offset);
         }
         for offset in offsets {
-            if self.state.alive > 1 && self.state.memory.is_shared(at.object) {
+            if self.machine.sv_comp && self.is_contended(at.object) {
                 self.rule_out_proof("a write over a synchronisation object");
             }
             self.state.memory.set_sync(Pointer { offset, ..at }, None);

@@ -161,6 +161,7 @@ impl Cpu<'_> {
             return undefined("the end of an atomic section that has not begun");
         };
         self.stack.sections = sections;
+        self.release(super::Channel::SECTIONS);
         Ok(())
     }
 

@@ -23,8 +23,8 @@ pub enum Pace {
     /// Through at most so many visible steps, and no further than the next one after any
     /// synchronisation. It is interrupted once it has executed `fuel` instructions.
     Visible { steps: u64, fuel: u64 },
-    /// One instruction, whatever it is.
-    Instruction,
+    /// So many instructions, whatever they are.
+    Instructions(u64),
     /// Not at all, if its next instruction is visible: that is only put on record.
     Look,
 }
@@ -145,6 +145,10 @@ impl Machine<'_> {
         (run.race, run.point, run.synchronised) = (cpu.race, cpu.point, cpu.synchronised);
         run.cost += run.instructions + cpu.extra_cost + 3 * (state.memory.made - made);
         run.cost += world.terms().take_work();
+        run.cost += state
+            .history
+            .as_mut()
+            .map_or(0, |history| history.take_work());
         if matches!(run.stop, Stop::Halted | Stop::Fault(_)) {
             state.thread_mut(id).status = Status::Halted;
         }
@@ -159,7 +163,7 @@ impl<'a> Cpu<'a> {
     fn run(&mut self, instructions: &mut u64) -> Stop {
         let fuel = match self.pace {
             Pace::Visible { fuel, .. } => fuel,
-            Pace::Instruction | Pace::Look => 0,
+            Pace::Instructions(_) | Pace::Look => 0,
         };
         loop {
             match self.step() {
@@ -169,6 +173,10 @@ impl<'a> Cpu<'a> {
                     return Stop::Finished;
                 }
                 Err(stop) => return stop,
+            }
+            self.stack.executed += 1;
+            if matches!(self.pace, Pace::Instructions(count) if *instructions < count) {
+                continue;
             }
             let spent = *instructions + self.extra_cost + self.world.terms().work();
             if spent < fuel && !self.interrupt {
@@ -187,10 +195,13 @@ impl<'a> Cpu<'a> {
         Site {
             thread: self.id,
             point: self.point,
+            executed: self.stack.executed,
+            in_section: self.stack.sections > 0,
         }
     }
 
     pub fn observe(&mut self, event: Event) {
+        self.add_edges(&event);
         self.world.observe(self.site(), event);
     }
 
@@ -241,7 +252,7 @@ impl<'a> Cpu<'a> {
             Pace::Visible { .. } => {
                 wait.only_enables() && pending.touches.is_empty() && self.world.is_eager(wait)
             }
-            Pace::Instruction => true,
+            Pace::Instructions(_) => true,
             Pace::Look => false,
         };
         if !(can && may) {
@@ -262,7 +273,10 @@ impl<'a> Cpu<'a> {
             };
         }
         for &touch in &pending.touches {
-            self.observe(Event::Access(touch));
+            self.world.observe(self.site(), Event::Access(touch));
+            if self.state.history.is_some() && !pending.is_atomic_instruction {
+                self.track(touch);
+            }
         }
         Ok(())
     }

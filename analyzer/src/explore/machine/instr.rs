@@ -1,11 +1,8 @@
 //! One step: an instruction or a terminator.
 
 use super::cpu::{Cpu, Flow, undefined, unmodelled};
-use super::{Byte, Object, Origin, Pointer, Value, Wait};
-use crate::ir::{
-    Access, BinaryOp, BlockId, CompareOp, Expr, Instr, InstrKind, Order, Reg, RmwOp, Scalar,
-    Terminator,
-};
+use super::{Byte, Object, Origin, Pointer, Value};
+use crate::ir::{Access, BlockId, CompareOp, Expr, Instr, InstrKind, Reg, Terminator};
 
 impl Cpu<'_> {
     pub(super) fn step(&mut self) -> Flow<()> {
@@ -25,13 +22,23 @@ impl Cpu<'_> {
             InstrKind::Call(call) => return self.call(call),
             InstrKind::Assign(reg, expr) => *self.register(*reg)? = self.eval(expr)?,
             InstrKind::Load(reg, access) => {
-                let at = self.reach(access, false)?;
-                *self.register(*reg)? = self.load(at, access)?;
+                *self.register(*reg)? = match access.order {
+                    Some(order) => self.atomic_load(access, order)?,
+                    None => {
+                        let at = self.reach(access, false)?;
+                        self.load(at, access)?
+                    }
+                };
             }
             InstrKind::Store(access, expr) => {
                 let value = self.eval(expr)?;
-                let at = self.reach(access, true)?;
-                self.store(at, access, value)?;
+                match access.order {
+                    Some(order) => self.atomic_store(access, order, value)?,
+                    None => {
+                        let at = self.reach(access, true)?;
+                        self.store(at, access, value)?;
+                    }
+                }
             }
             InstrKind::Rmw {
                 old,
@@ -49,7 +56,7 @@ impl Cpu<'_> {
                 failure,
             } => {
                 let (found, done) =
-                    self.compare_exchange(access, expected, new, *weak, *failure)?;
+                    self.compare_exchange(access, [expected, new], *weak, *failure)?;
                 *self.register(*old)? = found;
                 *self.register(*success)? = done.into();
             }
@@ -67,8 +74,10 @@ impl Cpu<'_> {
                 self.fill(target, Byte::ZERO, *size)?;
             }
             InstrKind::Alloca { address, size } => self.alloca(*address, size, instr)?,
-            InstrKind::Fence(_) => {}
-            InstrKind::Choose(reg) => *self.register(*reg)? = self.fails()?.into(),
+            InstrKind::Fence(order) => self.fence(*order),
+            InstrKind::Choose(reg) => {
+                *self.register(*reg)? = self.world.chooses(self.site())?.into()
+            }
             InstrKind::Assembly { .. } => return unmodelled("inline assembly"),
             InstrKind::Unsupported(_) => return unmodelled("C that is not modelled"),
         }
@@ -76,81 +85,12 @@ impl Cpu<'_> {
         Ok(())
     }
 
-    /// Finds the memory of an access, and passes the gate with it.
+    /// Finds the memory of a plain access, and passes the gate with it.
     fn reach(&mut self, access: &Access, write: bool) -> Flow<Pointer> {
         let address = self.address(&access.address)?;
-        let at = self.touch(address, access.size(), write, access.order.is_some())?;
-        self.gate_ordered(access.order)?;
+        let at = self.touch(address, access.size(), write, false)?;
+        self.gate_access()?;
         Ok(at)
-    }
-
-    fn gate_ordered(&mut self, order: Option<Order>) -> Flow<()> {
-        match order {
-            Some(order) if !self.pending.touches.is_empty() => {
-                self.check_order(order);
-                self.gate(Wait::Atomic)
-            }
-            _ => self.gate_access(),
-        }
-    }
-
-    /// Under a weaker order there are executions that no interleaving shows.
-    fn check_order(&mut self, order: Order) {
-        if order != Order::SeqCst {
-            self.rule_out_proof("an atomic access that is not sequentially consistent");
-        }
-    }
-
-    fn modify(&mut self, access: &Access, op: RmwOp, operand: &Expr) -> Flow<Value> {
-        let operand = self.eval(operand)?;
-        let at = self.reach(access, true)?;
-        let old = self.load(at, access)?;
-        let scalar = access.scalar;
-        let new = match op {
-            RmwOp::Exchange => operand,
-            RmwOp::Add => self.wrapping(BinaryOp::Add, scalar, old, operand),
-            RmwOp::Sub => self.wrapping(BinaryOp::Sub, scalar, old, operand),
-            RmwOp::And => self.wrapping(BinaryOp::And, scalar, old, operand),
-            RmwOp::Or => self.wrapping(BinaryOp::Or, scalar, old, operand),
-            RmwOp::Xor => self.wrapping(BinaryOp::Xor, scalar, old, operand),
-            RmwOp::Nand => {
-                let both = self.wrapping(BinaryOp::And, scalar, old, operand);
-                self.complement(scalar, both)
-            }
-        };
-        self.store(at, access, new)?;
-        Ok(old)
-    }
-
-    /// Returns what it found, and whether it has stored `new`.
-    fn compare_exchange(
-        &mut self,
-        access: &Access,
-        expected: &Expr,
-        new: &Expr,
-        weak: bool,
-        failure: Order,
-    ) -> Flow<(Value, bool)> {
-        let (expected, new) = (self.eval(expected)?, self.eval(new)?);
-        // It compares representations, which matters for floating-point numbers.
-        let (bits, expected) = match access.scalar {
-            Scalar::Float(size) => (Scalar::Unsigned(size), representation(expected, size)),
-            scalar => (scalar, expected),
-        };
-        let address = self.address(&access.address)?;
-        let at = self.touch(address, access.size(), true, true)?;
-        let is_shared = !self.pending.touches.is_empty();
-        self.pending.expected = is_shared.then_some((bits, expected));
-        self.gate_ordered(access.order.or(Some(Order::SeqCst)))?;
-        let found = self.read(at, bits)?;
-        let old = self.read(at, access.scalar)?;
-        let done = self.test(CompareOp::Eq, bits, found, expected)? && !(weak && self.fails()?);
-        if done {
-            self.write(at, access.scalar, new)?;
-        } else if is_shared {
-            self.check_order(failure);
-        }
-        Ok((old, done))
     }
 
     fn alloca(&mut self, address: Reg, size: &Expr, instr: &Instr) -> Flow<()> {
@@ -220,14 +160,5 @@ impl Cpu<'_> {
     fn avoiding_abort(&self, then: BlockId, otherwise: BlockId) -> Option<bool> {
         let aborts = |block| self.machine.aborts_at(self.point.function, block);
         (aborts(then) != aborts(otherwise)).then(|| aborts(otherwise))
-    }
-}
-
-/// The bits of a floating-point value.
-fn representation(value: Value, size: u8) -> Value {
-    match (value, size) {
-        (Value::Float(number), 4) => Value::Int((number as f32).to_bits().into()),
-        (Value::Float(number), 8) => Value::Int(number.to_bits().into()),
-        _ => Value::Unknown,
     }
 }

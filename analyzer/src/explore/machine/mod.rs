@@ -1,12 +1,14 @@
-//! The interpreter: runs one thread of a [`State`] for a while, under sequential consistency.
+//! The interpreter: runs one thread of a [`State`] for a while.
 //!
 //! It makes no choices. Whoever runs it picks the thread and, as its [`World`], the inputs.
 
 mod access;
+mod atomics;
 mod calls;
 mod cpu;
 mod edges;
 mod eval;
+mod history;
 mod instr;
 mod life;
 mod memory;
@@ -20,11 +22,14 @@ mod world;
 
 use std::rc::Rc;
 
-use crate::ir::{BlockId, FunctionId, Global, GlobalId, InitValue, InstrKind, Point, Program};
-use crate::library::{self, Model};
+use crate::ir::{
+    BlockId, FunctionId, Global, GlobalId, InitValue, InstrKind, Order, Point, Program, Span,
+};
+use crate::library;
 
 pub(super) use cpu::{Pace, Race, Run, Stop};
 pub(super) use edges::Channel;
+pub(super) use history::{AtomicId, Conflict, History, Made, Model};
 pub(super) use memory::{Memory, Object, Origin, Page};
 pub(super) use outside::{Digest, Outside};
 pub(super) use state::{
@@ -32,12 +37,12 @@ pub(super) use state::{
 };
 pub(super) use sync::{SyncObject, Wait};
 pub(super) use value::{Byte, ObjectId, Pointer, Symbol, ThreadId, Value};
-pub(super) use world::{Event, Fault, Place, Site, World};
+pub(super) use world::{Atomic, Event, Fault, Place, Site, World};
 
 /// A program, ready to run.
 pub(super) struct Machine<'p> {
     pub program: &'p Program,
-    sv_comp: bool,
+    pub sv_comp: bool,
     /// For each function without a body, what runs in its place.
     natives: Vec<Option<natives::Native>>,
     /// For each function, the object that stands for the state that libc hides for it.
@@ -46,6 +51,12 @@ pub(super) struct Machine<'p> {
     main_uses: [bool; 2],
     pub has_exit_handlers: bool,
     uses_errno: bool,
+    /// How the runs that keep a history, and must be real, treat atomics.
+    pub model: Model,
+    has_fences: bool,
+    pub has_sections: bool,
+    /// Whether a thread may be made to leave a call in which it waits.
+    pub may_cancel: bool,
     initial: State,
 }
 
@@ -74,7 +85,28 @@ impl<'p> Machine<'p> {
                 .iter()
                 .any(|function| function.name == name)
         };
+        let has_instr = |test: fn(&InstrKind) -> bool| {
+            let bodies = program
+                .functions
+                .iter()
+                .filter_map(|function| function.body.as_ref());
+            let mut instrs = bodies
+                .flat_map(|body| &body.blocks)
+                .flat_map(|block| &block.instrs);
+            instrs.any(|instr| test(&instr.kind))
+        };
         Self {
+            model: match !sv_comp && has_instr(is_weak) {
+                true => Model::Weak,
+                false => Model::Sequential,
+            },
+            has_fences: has_instr(|kind| matches!(kind, InstrKind::Fence(_))),
+            has_sections: calls("__VERIFIER_atomic_begin")
+                || program
+                    .functions
+                    .iter()
+                    .any(|function| function.is_atomic_section()),
+            may_cancel: calls("pthread_cancel"),
             program,
             sv_comp,
             natives,
@@ -88,6 +120,25 @@ impl<'p> Machine<'p> {
 
     pub fn start(&self) -> State {
         self.initial.clone()
+    }
+
+    /// The start of a run that keeps a history.
+    pub fn start_tracking(&self, model: Model) -> State {
+        State {
+            history: Some(Box::new(History::new(model, self.has_fences))),
+            ..self.start()
+        }
+    }
+
+    /// Where an access is in the source. Races are told apart by that.
+    pub fn span_of(&self, touch: &Touch) -> Span {
+        match self.program.instr(touch.point) {
+            Some(instr) => match instr.kind {
+                InstrKind::Copy { source_span, .. } if !touch.write => source_span,
+                _ => instr.span,
+            },
+            None => self.program.function(touch.point.function).span,
+        }
     }
 
     /// Says what a fault is and where, as a reason for giving up.
@@ -106,6 +157,23 @@ impl<'p> Machine<'p> {
     }
 }
 
+/// Whether it is an atomic access that is weaker than `seq_cst`.
+fn is_weak(kind: &InstrKind) -> bool {
+    let orders = match kind {
+        InstrKind::Load(_, access)
+        | InstrKind::Store(access, _)
+        | InstrKind::Rmw { access, .. } => [access.order, None],
+        InstrKind::CompareExchange {
+            access, failure, ..
+        } => [access.order, Some(*failure)],
+        _ => [None; 2],
+    };
+    orders
+        .into_iter()
+        .flatten()
+        .any(|order| order != Order::SeqCst)
+}
+
 /// Where a function starts.
 pub(super) fn entry(function: FunctionId) -> Point {
     Point {
@@ -117,8 +185,8 @@ pub(super) fn entry(function: FunctionId) -> Point {
 
 fn hidden_state(name: &str) -> Option<&'static str> {
     match library::lookup(name)? {
-        Model::Summary(summary) => summary.hidden_state,
-        Model::Builtin(_) => None,
+        library::Model::Summary(summary) => summary.hidden_state,
+        library::Model::Builtin(_) => None,
     }
 }
 
@@ -137,6 +205,8 @@ fn initial_state(program: &Program, hidden_states: &[&'static str]) -> State {
         memory: Memory::with_statics(statics),
         threads: vec![Thread::new(program.main, Life::Boot(0))],
         alive: 1,
+        unjoined: 1,
+        history: None,
         poised: Default::default(),
         sleepers: Vec::new(),
         process: Rc::new(process),

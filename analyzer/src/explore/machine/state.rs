@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Memory, ObjectId, Outside, Pointer, Symbol, ThreadId, Value, Wait};
+use super::{History, Memory, Model, ObjectId, Outside, Pointer, Symbol, ThreadId, Value, Wait};
 use crate::ir::{FunctionId, GlobalId, Point, Scalar};
 
 #[derive(Clone, Debug)]
@@ -15,6 +15,10 @@ pub struct State {
     pub threads: Vec<Thread>,
     /// How many threads have not finished.
     pub alive: usize,
+    /// How many threads have not been joined.
+    pub unjoined: usize,
+    /// Kept only by the runs that ask for it.
+    pub history: Option<Box<History>>,
     /// The threads that are parked at an access.
     pub poised: SmallVec<[ThreadId; 8]>,
     /// The threads that wait on a condition variable, longest first.
@@ -71,6 +75,8 @@ pub struct Pending {
     pub touches: SmallVec<[Touch; 2]>,
     /// For a compare-and-exchange, the value that it must find in order to write.
     pub expected: Option<(Scalar, Value)>,
+    /// Such an instruction enters the history by itself, once it has acquired.
+    pub is_atomic_instruction: bool,
 }
 
 /// An access to shared memory.
@@ -114,6 +120,9 @@ pub struct Stack {
     pub life: Life,
     /// How many atomic sections it is in.
     pub sections: u32,
+    /// How many instructions it has executed, and how many of them were atomic operations.
+    pub executed: u64,
+    pub atomics: u32,
     /// Kept for whoever computes it, until the thread runs again.
     pub outline: OnceCell<Rc<Outline>>,
 }
@@ -182,6 +191,8 @@ impl Thread {
             specifics: BTreeMap::new(),
             life,
             sections: 0,
+            executed: 0,
+            atomics: 0,
             outline: OnceCell::new(),
         };
         Self {
@@ -218,6 +229,17 @@ impl State {
         (0..self.threads.len()).map(ThreadId::new)
     }
 
+    /// Whether more than one thread runs, or one has ended that nothing has waited for. If not, all
+    /// that has been done happens before all that will be.
+    pub fn has_company(&self) -> bool {
+        self.unjoined > 1
+    }
+
+    /// Whether this is a proof under RC11, in which the history alone finds the races.
+    pub fn is_covering(&self) -> bool {
+        (self.history.as_ref()).is_some_and(|history| history.model == Model::Covering)
+    }
+
     /// Adds a copy of a thread that has no memory of its own.
     pub fn duplicate(&mut self, id: ThreadId) {
         let thread = self.thread(id).clone();
@@ -226,6 +248,7 @@ impl State {
         }
         self.threads.push(thread);
         self.alive += 1;
+        self.unjoined += 1;
     }
 
     /// Takes such a thread away.
@@ -238,6 +261,7 @@ impl State {
 
     /// The work that a copy takes, in steps.
     pub fn copy_cost(&self) -> u64 {
-        4 + self.threads.len() as u64 / 2 + self.memory.copy_cost()
+        let history = self.history.as_deref().map_or(0, History::copy_cost);
+        4 + self.threads.len() as u64 / 2 + self.memory.copy_cost() + history
     }
 }

@@ -1,27 +1,47 @@
 //! The state of locks, semaphores and the like, and what a thread can wait for.
 //!
-//! That state is kept beside an object's bytes, since operations on it are not data accesses.
+//! That state is kept beside an object's bytes, whose layout is the library's own business.
 
 use smallvec::SmallVec;
 
 use super::{Pointer, State, Status, ThreadId};
 use crate::library::LockMode;
+use crate::library::glibc::{MutexKind, Opaque};
 
-/// What a mutex does when its owner locks it again, or another thread unlocks it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum MutexKind {
-    Normal,
-    Recursive,
-    ErrorChecking,
-}
-
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Lock {
+    pub opaque: Opaque,
     /// `None` for a lock that has a static initializer.
     pub kind: Option<MutexKind>,
     /// Sorted; a thread is in it as often as it holds the lock.
     pub holders: SmallVec<[ThreadId; 4]>,
     pub exclusive: bool,
+    /// `None` unless it is a robust mutex, which outlives a thread that ends while it holds it.
+    pub robustness: Option<Robustness>,
+    /// Whether it refuses threads above some priority.
+    pub has_ceiling: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Robustness {
+    Consistent,
+    /// It has been taken from a thread that has ended.
+    Inconsistent,
+    /// It has been unlocked after that, and not been declared consistent.
+    Unrecoverable,
+}
+
+impl Lock {
+    pub fn new(opaque: Opaque, kind: Option<MutexKind>) -> Self {
+        Self {
+            opaque,
+            kind,
+            holders: SmallVec::new(),
+            exclusive: false,
+            robustness: None,
+            has_ceiling: false,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -35,10 +55,25 @@ pub enum SyncObject {
     Once {
         done: bool,
     },
-    MutexAttributes(MutexKind),
+    Condition,
+    /// It has to be initialized again before it is used.
+    Destroyed(Opaque),
     ThreadAttributes {
         detached: bool,
     },
+}
+
+impl SyncObject {
+    pub fn opaque(&self) -> Opaque {
+        match *self {
+            Self::Lock(Lock { opaque, .. }) | Self::Destroyed(opaque) => opaque,
+            Self::Semaphore(_) => Opaque::Semaphore,
+            Self::Barrier { .. } => Opaque::Barrier,
+            Self::Once { .. } => Opaque::Once,
+            Self::Condition => Opaque::Condition,
+            Self::ThreadAttributes { .. } => Opaque::ThreadAttributes,
+        }
+    }
 }
 
 /// A step that other threads can tell from its neighbours, by what it needs to go ahead.
@@ -79,7 +114,9 @@ impl State {
             | Wait::Create => true,
             Wait::Lock(at, mode) => match self.memory.sync(at) {
                 Some(SyncObject::Lock(lock)) => {
-                    lock.holders.is_empty() || (mode == LockMode::Shared && !lock.exclusive)
+                    lock.holders.is_empty()
+                        || (mode == LockMode::Shared && !lock.exclusive)
+                        || self.is_orphan(lock)
                 }
                 _ => true,
             },
@@ -95,6 +132,12 @@ impl State {
                 )
             }
         }
+    }
+
+    /// Whether it is a robust mutex whose holder has ended.
+    pub(super) fn is_orphan(&self, lock: &Lock) -> bool {
+        let has_ended = |&holder: &ThreadId| self.allows(holder, Wait::Join(holder));
+        lock.robustness.is_some() && lock.holders.first().is_some_and(has_ended)
     }
 
     pub fn can_run(&self, thread: ThreadId) -> bool {

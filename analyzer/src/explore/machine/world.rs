@@ -1,8 +1,10 @@
 //! What lies outside the program: whoever runs it supplies the inputs and settles the choices.
 
-use super::{Channel, Frame, ObjectId, Origin, Pointer, ThreadId, Touch, Value, Wait};
+use super::{
+    AtomicId, Channel, Conflict, Frame, ObjectId, Origin, Pointer, ThreadId, Touch, Value, Wait,
+};
 use crate::explore::symbolic::{Term, Terms};
-use crate::ir::{FunctionId, Point, Scalar};
+use crate::ir::{FunctionId, Order, Point, Scalar, SlotId};
 
 /// Why a step cannot be executed faithfully.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +22,9 @@ pub enum Fault {
 pub struct Site {
     pub thread: ThreadId,
     pub point: Point,
+    /// How many instructions the thread has executed before.
+    pub executed: u64,
+    pub in_section: bool,
 }
 
 /// A lock or the like, with what is needed to name it.
@@ -29,10 +34,26 @@ pub struct Place {
     pub origin: Origin,
 }
 
+/// An atomic instruction that has been executed.
+#[derive(Clone, Copy, Debug)]
+pub struct Atomic {
+    pub id: AtomicId,
+    /// It writes only if the instruction did.
+    pub touch: Touch,
+    pub order: Order,
+    pub reads: bool,
+    /// The store that it has read or come after, if the run keeps a history of the location.
+    pub source: Option<AtomicId>,
+    /// Whether there was a later store than that.
+    pub is_stale: bool,
+}
+
 /// Something that a thread has done.
 #[derive(Clone, Copy, Debug)]
 pub enum Event {
     Access(Touch),
+    Atomic(Atomic),
+    Fence(Order),
     Create(ThreadId),
     /// It begins an atomic section.
     Section,
@@ -57,6 +78,17 @@ pub trait World {
 
     /// Whether an operation that is free to fail does so.
     fn fails(&mut self, site: Site) -> Result<bool, Fault>;
+
+    /// Settles a choice that C leaves to the compiler.
+    fn chooses(&mut self, site: Site) -> Result<bool, Fault> {
+        self.fails(site)
+    }
+
+    /// The index of the store that an atomic operation reads or comes after. Those that are marked
+    /// are open to it, which the last always is.
+    fn pick_store(&mut self, _operation: AtomicId, stores: &[(AtomicId, bool)]) -> usize {
+        stores.len() - 1
+    }
 
     /// Whether the term is non-zero. The other answer than `wanted` leads nowhere.
     fn decide(&mut self, site: Site, term: Term, wanted: Option<bool>) -> bool;
@@ -110,6 +142,25 @@ pub trait World {
 
     /// Whether to stop at two accesses that race.
     fn stops_at(&mut self, _accesses: [Touch; 2]) -> bool {
+        true
+    }
+
+    /// The history has found a race. The thread goes on.
+    fn notice(&mut self, _conflict: Conflict) {}
+
+    /// An atomic access to shared memory has had an order that is weaker than `seq_cst`.
+    fn meets_weak_order(&mut self, _site: Site) {}
+
+    /// A plain access has come to bytes that were used atomically, or as a lock or the like.
+    fn meets_atomic_use(&mut self) {}
+
+    /// Whether plain accesses are checked against such uses.
+    fn minds_atomic_uses(&self) -> bool {
+        true
+    }
+
+    /// Whether the history keeps the accesses to this local variable.
+    fn tracks(&mut self, _slot: (FunctionId, SlotId), _is_shared: bool) -> bool {
         true
     }
 

@@ -1,34 +1,79 @@
 //! Telling a replayed execution in the program's own words.
 
-use super::{Happening, Record, Trace};
-use crate::explore::machine::{Event, Origin, Place, Site, ThreadId, Touch};
+use super::{Happening, Record, Trace, blame};
+use crate::explore::machine::{AtomicId, Event, Machine, Origin, Place, Site, ThreadId, Touch};
+use crate::explore::schedule::{Racer, SavedRace};
 use crate::explore::script::Script;
-use crate::explore::{Action, Execution, Input, RacingAccess, Schedule, Step, ThreadInfo};
-use crate::ir::{InstrKind, Point, Program, Span};
+use crate::explore::{
+    Action, Execution, Input, RacingAccess, Schedule, Step, ThreadInfo, WeakOrder,
+};
+use crate::ir::{InstrKind, Order, Point, Program, Span};
 
 /// Of the steps that witnesses do not need, only the last so many are told.
 const MOST_DETAILS: usize = 40;
 
-pub(super) fn narrate(program: &Program, script: &Script, trace: &Trace) -> Execution {
-    let story = Story { program, trace };
-    let threads = story.threads();
-    let names = threads
-        .iter()
-        .map(|thread| program.function(thread.start).name.clone());
-    let race = trace.race;
-    let mut accesses =
-        [0, 1].map(|side| story.racing_access(race.threads[side], race.accesses[side]));
+/// `None` if the first access has been made, and no weak order accounts for the race.
+pub(super) fn narrate(machine: &Machine, script: &Script, trace: &Trace) -> Option<Execution> {
+    let story = Story {
+        machine,
+        program: machine.program,
+        trace,
+    };
+    let links = match script.earlier {
+        Some(_) => Some(blame::weak_links(trace)).filter(|links| !links.is_empty())?,
+        None => blame::missed_stores(trace),
+    };
+    let weak_orders = weak_orders(machine, links);
+    let (threads, inputs) = (story.threads(), story.inputs());
+    let mut accesses = [0, 1].map(|side| story.racing_access(side, script.earlier.is_some()));
     accesses.sort_by_key(|access| access.thread);
-    Execution {
-        schedule: Schedule::new(script, names.collect()),
-        inputs: story.inputs(),
+    Some(Execution {
+        schedule: Schedule::new(story.saved(script, &threads, &inputs)),
         steps: story.steps(),
+        inputs,
         threads,
         accesses,
+        weak_orders,
+    })
+}
+
+/// One entry for each place, with an order that meets all needs of it.
+fn weak_orders(machine: &Machine, links: Vec<blame::Link>) -> Vec<WeakOrder> {
+    let both = |a: Order, b: Order| match (a, b) {
+        (Order::SeqCst, _) | (_, Order::SeqCst) => Order::SeqCst,
+        (Order::Relaxed, _) => b,
+        _ if a == b => a,
+        _ => Order::AcqRel,
+    };
+    let mut orders: Vec<WeakOrder> = Vec::new();
+    for (atomic, needs) in links {
+        let span = machine.span_of(&atomic.touch);
+        match orders.iter_mut().find(|known| known.span == span) {
+            Some(known) => known.needs = both(known.needs, needs),
+            None => orders.push(WeakOrder {
+                span,
+                reads: atomic.reads,
+                writes: atomic.touch.write,
+                order: atomic.order,
+                needs: both(atomic.order, needs),
+            }),
+        }
+    }
+    orders
+}
+
+/// One side of a race, as a schedule names it.
+pub(super) fn racer(machine: &Machine, thread: ThreadId, touch: &Touch) -> Racer {
+    let text = machine.program.sources.text(machine.span_of(touch));
+    Racer {
+        thread: thread.0,
+        function: machine.program.function(touch.point.function).name.clone(),
+        text: text.split_whitespace().collect(),
     }
 }
 
 struct Story<'a> {
+    machine: &'a Machine<'a>,
     program: &'a Program,
     trace: &'a Trace,
 }
@@ -46,10 +91,35 @@ impl Story<'_> {
         instr.is_some_and(|instr| matches!(instr.kind, InstrKind::Call(_)))
     }
 
-    fn access_span(&self, touch: Touch) -> Span {
-        match self.program.instr(touch.point).map(|instr| &instr.kind) {
-            Some(InstrKind::Copy { source_span, .. }) if !touch.write => *source_span,
-            _ => self.span(touch.point),
+    fn saved(&self, script: &Script, threads: &[ThreadInfo], inputs: &[Input]) -> SavedRace {
+        let name = |thread: &ThreadInfo| self.program.function(thread.start).name.clone();
+        let mut values = vec![
+            Vec::new();
+            inputs
+                .iter()
+                .map(|input| input.thread + 1)
+                .max()
+                .unwrap_or(0)
+        ];
+        for input in inputs {
+            values[input.thread].push(input.value.to_string());
+        }
+        let pair = |id: AtomicId| (id.thread.0, id.number);
+        let older_stores = self.events().filter_map(|(_, event)| match event {
+            Event::Atomic(atomic) if atomic.is_stale => Some([atomic.id, atomic.source?].map(pair)),
+            _ => None,
+        });
+        let race = self.trace.race;
+        let mut racers =
+            [0, 1].map(|side| racer(self.machine, race.threads[side], &race.accesses[side]));
+        racers.sort_by_key(|racer| racer.thread != script.racers[0]);
+        SavedRace {
+            threads: threads.iter().map(name).collect(),
+            turns: self.trace.turns.clone(),
+            inputs: values,
+            failures: self.trace.failures.clone(),
+            older_stores: older_stores.collect(),
+            racers,
         }
     }
 
@@ -92,7 +162,7 @@ impl Story<'_> {
             .iter()
             .filter_map(|record| match record.what {
                 Happening::Event(event) => Some((record.site, event)),
-                Happening::Input(_) => None,
+                Happening::Input(_) | Happening::Racing => None,
             })
     }
 
@@ -117,7 +187,7 @@ impl Story<'_> {
     }
 
     fn input_span(&self, record: &Record) -> Span {
-        if record.clock > 0 && self.is_call(record.site.point) {
+        if record.site.executed > 0 && self.is_call(record.site.point) {
             return self.span(record.site.point);
         }
         self.program.function(self.program.main).span
@@ -134,7 +204,7 @@ impl Story<'_> {
                     span: self.input_span(record),
                     value,
                 }),
-                Happening::Event(_) => None,
+                Happening::Event(_) | Happening::Racing => None,
             });
         inputs.collect()
     }
@@ -153,6 +223,10 @@ impl Story<'_> {
                     (self.input_span(record), Action::Input(inputs - 1, value))
                 }
                 Happening::Event(event) => self.action(record.site, event),
+                Happening::Racing => {
+                    let (span, action) = self.access(self.trace.race.accesses[0]);
+                    (span, Action::Racing(action.to_string()))
+                }
             };
             let thread = record.site.thread.index();
             steps.push(Step {
@@ -161,7 +235,12 @@ impl Story<'_> {
                 action,
             });
         }
-        let is_detail = |step: &Step| !matches!(step.action, Action::Create(_) | Action::Input(..));
+        let is_detail = |step: &Step| {
+            !matches!(
+                step.action,
+                Action::Create(_) | Action::Input(..) | Action::Racing(_)
+            )
+        };
         let mut details = steps.iter().filter(|step| is_detail(step)).count();
         steps.retain(|step| {
             details -= usize::from(is_detail(step));
@@ -170,20 +249,31 @@ impl Story<'_> {
         steps
     }
 
+    fn access(&self, touch: Touch) -> (Span, Action) {
+        let span = self.machine.span_of(&touch);
+        let verb = match touch.write {
+            _ if self.is_call(touch.point) => "calls",
+            true => "writes",
+            false => "reads",
+        };
+        (
+            span,
+            Action::Other(format!("{verb} `{}`", self.source(span))),
+        )
+    }
+
     fn action(&self, site: Site, event: Event) -> (Span, Action) {
         let about = |words, place| Action::Other(format!("{words} `{}`", self.place_name(place)));
         let action = match event {
-            Event::Access(touch) => {
-                let span = self.access_span(touch);
-                let verb = match touch.write {
-                    _ if self.is_call(touch.point) => "calls",
-                    true => "writes",
-                    false => "reads",
+            Event::Access(touch) => return self.access(touch),
+            Event::Atomic(atomic) => {
+                let (span, action) = self.access(atomic.touch);
+                let how = match atomic.reads {
+                    _ if !atomic.is_stale => return (span, action),
+                    true => "and sees an older store than the last",
+                    false => "ahead of a store that has been made",
                 };
-                return (
-                    span,
-                    Action::Other(format!("{verb} `{}`", self.source(span))),
-                );
+                return (span, Action::Other(format!("{action}, {how}")));
             }
             Event::Create(thread) => Action::Create(thread.index()),
             Event::Join(thread) => Action::Join(thread.index()),
@@ -193,15 +283,29 @@ impl Story<'_> {
             Event::Initialize(place) => about("initializes", place),
             Event::Failure(words) => Action::Other(words.to_owned()),
             Event::Section => Action::Other("begins an atomic section".to_owned()),
-            Event::Release(_) | Event::Acquire(_) => Action::Other("synchronises".to_owned()),
+            Event::Release(_) | Event::Acquire(_) | Event::Fence(_) => {
+                Action::Other("synchronises".to_owned())
+            }
             Event::Finish => Action::Other("ends".to_owned()),
         };
         (self.span(site.point), action)
     }
 
-    fn racing_access(&self, thread: ThreadId, touch: Touch) -> RacingAccess {
+    /// The first side has been made if the race is `is_apart`, and is a next step if not.
+    fn racing_access(&self, side: usize, is_apart: bool) -> RacingAccess {
+        let (thread, touch) = (
+            self.trace.race.threads[side],
+            self.trace.race.accesses[side],
+        );
+        let is_made = is_apart && side == 0;
+        let records = self.trace.records.iter();
+        let before =
+            records.take_while(|record| !is_made || !matches!(record.what, Happening::Racing));
         let mut held: Vec<Place> = Vec::new();
-        for (_, event) in self.events().filter(|(site, _)| site.thread == thread) {
+        for record in before.filter(|record| record.site.thread == thread) {
+            let Happening::Event(event) = record.what else {
+                continue;
+            };
             match event {
                 Event::Lock(place) => held.push(place),
                 Event::Unlock(place) => _ = remove_last(&mut held, |&other| other == place),
@@ -209,16 +313,14 @@ impl Story<'_> {
             }
         }
         held.dedup();
-        let object = self.trace.state.memory.get(touch.at.object);
         RacingAccess {
             thread: thread.index(),
             point: touch.point,
-            span: self.access_span(touch),
+            span: self.machine.span_of(&touch),
             write: touch.write,
             atomic: touch.atomic,
-            object: object
-                .map(|object| self.object_name(object.origin))
-                .unwrap_or_default(),
+            is_made,
+            object: self.object_name(self.trace.origin),
             offset: touch.at.offset as u64,
             mutexes: held
                 .into_iter()
@@ -244,18 +346,20 @@ fn highlights(turn: &[Record]) -> Vec<&Record> {
         .iter()
         .enumerate()
         .filter_map(|(index, record)| match record.what {
-            Happening::Event(Event::Access(touch)) if !creates(index + 1) => {
+            Happening::Event(Event::Access(touch)) if !touch.atomic && !creates(index + 1) => {
                 Some((touch.write, index))
             }
+            Happening::Event(Event::Atomic(atomic)) => Some((atomic.touch.write, index)),
             _ => None,
         });
     let last_access = accesses.max().map(|(_, index)| index);
     let mut told: Vec<&Record> = Vec::new();
     for (index, record) in turn.iter().enumerate() {
         let is_told = match record.what {
-            Happening::Event(Event::Access(_)) => Some(index) == last_access,
             Happening::Event(Event::Initialize(_) | Event::Section | Event::Finish) => false,
-            Happening::Event(Event::Release(_) | Event::Acquire(_)) => false,
+            Happening::Event(Event::Release(_) | Event::Acquire(_) | Event::Fence(_)) => false,
+            Happening::Event(Event::Atomic(atomic)) if atomic.is_stale => true,
+            Happening::Event(Event::Access(_) | Event::Atomic(_)) => Some(index) == last_access,
             Happening::Event(Event::Unlock(place)) => !remove_last(
                 &mut told,
                 |earlier| matches!(earlier.what, Happening::Event(Event::Lock(locked)) if locked == place),

@@ -4,12 +4,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Happening, Trace, follow};
+use super::{Happening, Trace, blame, follow};
 use crate::explore::machine::{Channel, Event, Machine, Pointer, ThreadId};
 use crate::explore::script::Script;
 
 /// The instructions that may be replayed to find out which threads can be left out.
 const TRIAL_BUDGET: u64 = 100_000;
+const MOST_STALE_TRIALS: usize = 8;
 
 /// What orders the steps that use it, unless they all only read.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,31 +34,33 @@ struct Segment {
 pub(super) fn shorten(machine: &Machine, script: Script, trace: Trace) -> (Script, Trace) {
     let mut best = (script, trace);
     let attempt = |best: &mut (Script, Trace), script: Script| {
-        if let Ok(trace) = follow(machine, &script) {
+        let is_same = |trace: &Trace| {
+            let points = |trace: &Trace| trace.race.accesses.map(|touch| touch.point);
+            let [a, b] = points(&best.1);
+            [[a, b], [b, a]].contains(&points(trace))
+                && (script.earlier.is_none() || !blame::weak_links(trace).is_empty())
+        };
+        if let Some(trace) = follow(machine, &script).ok().filter(is_same) {
             *best = (script, trace);
         }
     };
+    // A race that needs no older store is easier to believe.
+    for operation in best.0.stale.clone().into_keys().take(MOST_STALE_TRIALS) {
+        let mut fresher = best.0.clone();
+        fresher.stale.remove(&operation);
+        attempt(&mut best, fresher);
+    }
     let reordered = reorder(&best.0, &best.1);
     attempt(&mut best, reordered);
     let threads = best.1.state.thread_ids().skip(1);
     for thread in threads.take((TRIAL_BUDGET / best.0.length().max(1)) as usize) {
         if !best.0.racers.contains(&thread.0) && best.0.turns.iter().any(|turn| turn.0 == thread) {
             let turns = best.0.turns.iter().copied().filter(|turn| turn.0 != thread);
-            let without = with_turns(&best.0, turns);
+            let without = best.0.with_turns(turns);
             attempt(&mut best, without);
         }
     }
     best
-}
-
-fn with_turns(script: &Script, turns: impl Iterator<Item = (ThreadId, u64)>) -> Script {
-    let mut changed = Script {
-        turns: Vec::new(),
-        values: script.values.clone(),
-        racers: script.racers,
-    };
-    turns.for_each(|(thread, length)| changed.add_turn(thread, length));
-    changed
 }
 
 /// Runs each racing thread as far as it can, and another only when it needs one of its steps.
@@ -83,7 +86,7 @@ fn reorder(script: &Script, trace: &Trace) -> Script {
             }
         }
     }
-    with_turns(script, gather(&segments, &order).into_iter())
+    script.with_turns(gather(&segments, &order))
 }
 
 /// Takes the segments in `order`, but stays with a thread for as long as its next one is free to
@@ -130,9 +133,9 @@ fn segments(script: &Script, trace: &Trace) -> (Vec<Segment>, Vec<usize>) {
             continue;
         };
         let mut current = last[thread.index()];
-        if !record.in_section && segments[current].start != record.clock {
-            segments[current].end = record.clock;
-            segments.push(segment(thread, record.clock, vec![current]));
+        if !record.site.in_section && segments[current].start != record.site.executed {
+            segments[current].end = record.site.executed;
+            segments.push(segment(thread, record.site.executed, vec![current]));
             current = segments.len() - 1;
             last[thread.index()] = current;
         }
@@ -162,6 +165,7 @@ fn segments(script: &Script, trace: &Trace) -> (Vec<Segment>, Vec<usize>) {
 fn resource(thread: ThreadId, event: &Event) -> Option<(Resource, bool)> {
     Some(match *event {
         Event::Access(touch) => (Resource::Memory(touch.at), touch.write),
+        Event::Atomic(atomic) => (Resource::Memory(atomic.touch.at), atomic.touch.write),
         Event::Create(_) => (Resource::Creation, true),
         Event::Finish => (Resource::Thread(thread), true),
         Event::Join(other) => (Resource::Thread(other), true),
@@ -170,6 +174,6 @@ fn resource(thread: ThreadId, event: &Event) -> Option<(Resource, bool)> {
         | Event::Unlock(place)
         | Event::Sync(_, place) => (Resource::Memory(place.at), true),
         Event::Release(channel) | Event::Acquire(channel) => (Resource::Channel(channel), true),
-        Event::Section | Event::Failure(_) => return None,
+        Event::Section | Event::Fence(_) | Event::Failure(_) => return None,
     })
 }

@@ -2,8 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Style;
+use crate::explore::finds::{Attempts, Finds, Places};
 use crate::explore::machine::{
-    Fault, ObjectId, Pointer, Site, State, Status, ThreadId, Value, World,
+    AtomicId, Conflict, Fault, ObjectId, Pointer, Site, State, Status, ThreadId, Touch, Value,
+    World,
 };
 use crate::explore::random::Random;
 use crate::explore::script::{Answer, Script};
@@ -11,10 +14,13 @@ use crate::explore::symbolic::{Domain, Node, Path, Term, Terms, Var};
 use crate::ir::{CompareOp, Point, Scalar};
 
 const MOST_HINTS: usize = 16;
+const MOST_FAULTS: usize = 64;
+/// The most races of one run that are replayed together.
+const MOST_CONFLICTS: usize = 16;
 
 /// What earlier runs have found out.
 #[derive(Default)]
-pub(super) struct Knowledge {
+pub struct Knowledge {
     alarms: FxHashSet<Point>,
     /// Where threads have been parked, in the order of discovery.
     pub stops: Vec<Point>,
@@ -29,6 +35,9 @@ pub(super) struct Knowledge {
     hints: FxHashMap<Point, Vec<i128>>,
     /// For the index of an object, some accesses to it with the offset at which each was last.
     offsets: FxHashMap<u32, Vec<(Point, i32)>>,
+    /// The steps that threads could not be taken through, one for each place.
+    pub faults: Vec<(Fault, Point)>,
+    attempts: Attempts,
 }
 
 impl Knowledge {
@@ -48,6 +57,12 @@ impl Knowledge {
         }
     }
 
+    pub fn note_fault(&mut self, fault: Fault, point: Point) {
+        if self.faults.len() < MOST_FAULTS && self.faults.iter().all(|known| known.1 != point) {
+            self.faults.push((fault, point));
+        }
+    }
+
     /// A number that grows with each discovery.
     pub fn extent(&self) -> usize {
         self.seen.len() + self.sides.len()
@@ -60,8 +75,14 @@ struct Source {
     unpinned: Option<Domain>,
 }
 
-pub(super) struct Guide<'a> {
-    knowledge: &'a mut Knowledge,
+pub struct Guide<'a> {
+    finds: &'a Finds<'a>,
+    pub knowledge: Knowledge,
+    style: Style,
+    /// The races that the run's history has found, and that have not been replayed.
+    pub conflicts: Vec<Conflict>,
+    /// The places of all that it has found.
+    noticed: FxHashSet<Places>,
     terms: Terms,
     path: Path,
     sources: Vec<Source>,
@@ -73,12 +94,23 @@ pub(super) struct Guide<'a> {
     failure_odds: usize,
     /// About how large the values are that inputs are pinned to.
     magnitude: usize,
+    /// One atomic operation in so many takes an older store, of those that may; 0 for none.
+    stale_odds: usize,
 }
 
 impl<'a> Guide<'a> {
-    pub fn new(random: &mut Random, knowledge: &'a mut Knowledge) -> Self {
-        Self {
+    pub fn new(
+        random: &mut Random,
+        finds: &'a Finds<'a>,
+        knowledge: Knowledge,
+        style: Style,
+    ) -> Self {
+        let mut guide = Self {
+            finds,
             knowledge,
+            style,
+            conflicts: Vec::new(),
+            noticed: FxHashSet::default(),
             terms: Terms::default(),
             path: Path::new(random.next()),
             sources: Vec::new(),
@@ -86,17 +118,25 @@ impl<'a> Guide<'a> {
             bias_seed: random.next(),
             failure_odds: random.pick(&[0, 0, 0, 0, 2, 4, 16]),
             magnitude: random.pick(&[3, 4, 4, 6, 6, 12, 12, 40, 300]),
+            stale_odds: 0,
             random: Random::new(random.next()),
+        };
+        match style {
+            Style::Meeting => {}
+            Style::Tracking => guide.stale_odds = random.pick(&[0, 0, 2, 2, 4, 16]),
+            Style::Marathon(_) => guide.failure_odds = 0,
         }
+        guide
     }
 
-    pub fn mark(&self) -> usize {
-        self.answers.len()
+    pub fn mark(&self) -> [usize; 2] {
+        [self.answers.len(), self.conflicts.len()]
     }
 
-    /// Forgets the answers since the mark. The guards stay, which only narrows the inputs.
-    pub fn rewind(&mut self, mark: usize) {
-        self.answers.truncate(mark);
+    /// Forgets the answers and races since the mark. The guards stay, which only narrows the inputs.
+    pub fn rewind(&mut self, [answers, conflicts]: [usize; 2]) {
+        self.answers.truncate(answers);
+        self.conflicts.truncate(conflicts);
     }
 
     pub fn write_answers(&self, script: &mut Script) {
@@ -106,7 +146,7 @@ impl<'a> Guide<'a> {
     }
 
     pub fn note_stop(&mut self, state: &State, thread: ThreadId, point: Point) {
-        let (thread, knowledge) = (state.thread(thread), &mut *self.knowledge);
+        let (thread, knowledge) = (state.thread(thread), &mut self.knowledge);
         let is_access = thread.pending.is_some();
         knowledge.has_seen_sharing |= is_access;
         if let Some(touch) = thread
@@ -209,6 +249,43 @@ impl World for Guide<'_> {
         let fails = self.failure_odds > 0 && self.random.one_in(self.failure_odds);
         self.answers.push((site.thread, Answer::Failure(fails)));
         Ok(fails)
+    }
+
+    fn chooses(&mut self, site: Site) -> Result<bool, Fault> {
+        let choice = self.random.one_in(2);
+        self.answers.push((site.thread, Answer::Failure(choice)));
+        Ok(choice)
+    }
+
+    fn pick_store(&mut self, operation: AtomicId, stores: &[(AtomicId, bool)]) -> usize {
+        let last = stores.len() - 1;
+        if self.stale_odds == 0 || !self.random.one_in(self.stale_odds) {
+            return last;
+        }
+        // The oldest is the most likely to surprise the program.
+        let start = self.random.below(2) * self.random.below(last);
+        let Some(index) = (start..last).find(|&index| stores[index].1) else {
+            return last;
+        };
+        self.answers
+            .push((operation.thread, Answer::Stale(operation, stores[index].0)));
+        index
+    }
+
+    fn stops_at(&mut self, accesses: [Touch; 2]) -> bool {
+        self.style == Style::Meeting && self.finds.if_new(accesses).is_some()
+    }
+
+    fn notice(&mut self, conflict: Conflict) {
+        if let Some(places) = self
+            .finds
+            .if_new([conflict.earlier.touch, conflict.later.touch])
+            && self.conflicts.len() < MOST_CONFLICTS
+            && self.noticed.insert(places)
+            && self.knowledge.attempts.is_due(places)
+        {
+            self.conflicts.push(conflict);
+        }
     }
 
     fn decide(&mut self, site: Site, term: Term, wanted: Option<bool>) -> bool {

@@ -1,31 +1,46 @@
-//! Looking for a race in many single executions, each under a plan of its own.
+//! Looking for races in many single executions, each under a plan of its own.
 //!
 //! This finds races in programs whose states cannot be exhausted. Runs are seeded by their number,
 //! and most are short: a few get enough steps for programs that start thousands of threads.
 
-mod guide;
-mod scheduler;
+pub(super) mod guide;
+pub(super) mod scheduler;
+mod trial;
 
-use super::machine::{Machine, Pace, Status, Wait};
+use super::finds::Finds;
+use super::machine::Fault;
 use super::random::Random;
-use super::script::Script;
 use crate::ir::Point;
-use guide::{Guide, Knowledge};
-use scheduler::Scheduler;
+use guide::Knowledge;
+use trial::Trial;
 
 /// The steps of the shortest runs. Each longer kind has four times as many.
 const SHORTEST_RUN: u64 = 1 << 12;
 const KINDS_OF_RUN: usize = 6;
-/// How long a thread computes by itself before the scheduler is asked again.
-const FUEL: u64 = 1 << 10;
+
+/// How the runs of a sampler look for races.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Style {
+    /// They switch threads at single accesses, until two that conflict are both next.
+    Meeting,
+    /// They keep vector clocks, which show all races of a run however far apart the accesses are.
+    /// Under weak atomics, their loads may see older stores.
+    Tracking,
+    /// One such run in which nothing fails, of up to so many steps.
+    Marathon(u64),
+}
 
 pub(super) struct Sampler<'a> {
-    machine: &'a Machine<'a>,
+    style: Style,
+    finds: &'a Finds<'a>,
+    /// The run that has been paused and its kind, or else what is known between runs.
+    trial: Option<(Trial<'a>, usize)>,
     knowledge: Knowledge,
     runs: u64,
     /// The steps spent on each length of run, which are kept level.
     spent_by_length: [u64; KINDS_OF_RUN],
-    /// The steps that had been spent when a run last got somewhere new.
+    /// How much was known when a run last got somewhere new, and the steps that had been spent.
+    extent: usize,
     spent_at_news: u64,
     /// The most steps that a run was allowed, and the most that one has used up.
     longest_limit: u64,
@@ -33,16 +48,27 @@ pub(super) struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(machine: &'a Machine<'a>, alarms: &[(Point, Point)]) -> Self {
+    pub fn new(finds: &'a Finds<'a>, alarms: &[(Point, Point)], style: Style) -> Self {
         Self {
-            machine,
+            style,
+            finds,
+            trial: None,
             knowledge: Knowledge::new(alarms),
             runs: 0,
             spent_by_length: [0; KINDS_OF_RUN],
+            extent: 0,
             spent_at_news: 0,
             longest_limit: 0,
             longest_cut: 0,
         }
+    }
+
+    fn knowledge(&self) -> &Knowledge {
+        (self.trial.as_ref()).map_or(&self.knowledge, |(trial, _)| &trial.guide.knowledge)
+    }
+
+    pub fn style(&self) -> Style {
+        self.style
     }
 
     pub fn spent(&self) -> u64 {
@@ -54,18 +80,48 @@ impl<'a> Sampler<'a> {
         self.spent() - self.spent_at_news
     }
 
+    /// How many places and sides of guards its runs have come to.
+    pub fn extent(&self) -> u64 {
+        self.extent as u64
+    }
+
     /// Whether some run has had two threads and shared memory, or a longer one might.
     pub fn has_prospects(&self) -> bool {
-        self.knowledge.has_seen_sharing || self.longest_cut == self.longest_limit
+        self.knowledge().has_seen_sharing || self.longest_cut == self.longest_limit
     }
 
-    /// Counts steps that were spent on its finds.
-    pub fn charge(&mut self, steps: u64) {
-        self.spent_by_length[0] += steps;
+    /// Whether it has made all the runs that it will.
+    pub fn is_over(&self) -> bool {
+        matches!(self.style, Style::Marathon(_)) && self.runs > 0 && self.trial.is_none()
     }
 
-    /// Makes the next run, and returns its script if it seems to end in a race.
-    pub fn sample(&mut self) -> Option<Script> {
+    /// The steps that threads could not be taken through, in the order of discovery.
+    pub fn faults(&self) -> &[(Fault, Point)] {
+        &self.knowledge().faults
+    }
+
+    /// Goes on with a run until it ends or `total` steps are spent, and confirms what it finds.
+    pub fn sample(&mut self, total: u64) {
+        let (mut trial, kind) = self.trial.take().unwrap_or_else(|| self.begin());
+        let before = trial.spent;
+        let is_over = trial.advance(total.saturating_sub(self.spent()));
+        self.spent_by_length[kind] += trial.spent - before;
+        self.spent_by_length[0] += trial.confirm();
+        if trial.guide.knowledge.extent() > self.extent {
+            (self.extent, self.spent_at_news) = (trial.guide.knowledge.extent(), self.spent());
+        }
+        if !is_over {
+            self.trial = Some((trial, kind));
+            return;
+        }
+        self.longest_limit = self.longest_limit.max(trial.limit);
+        if trial.spent >= trial.limit {
+            self.longest_cut = self.longest_cut.max(trial.limit);
+        }
+        self.knowledge = trial.guide.knowledge;
+    }
+
+    fn begin(&mut self) -> (Trial<'a>, usize) {
         let limit = |kind: usize| SHORTEST_RUN << (2 * kind);
         // A longer run is due once the shorter ones have had as many steps as it may take.
         let due = |&kind: &usize| self.spent_by_length[kind] + limit(kind);
@@ -76,60 +132,14 @@ impl<'a> Sampler<'a> {
                 .find(|&kind| limit(kind) > self.longest_cut)
                 .unwrap_or(kind);
         }
-        let known = self.knowledge.extent();
-        let (script, spent) = self.run(limit(kind));
-        self.spent_by_length[kind] += spent;
-        self.longest_limit = self.longest_limit.max(limit(kind));
-        if spent >= limit(kind) {
-            self.longest_cut = self.longest_cut.max(limit(kind));
-        }
-        if self.knowledge.extent() > known {
-            self.spent_at_news = self.spent();
-        }
-        script
-    }
-
-    fn run(&mut self, limit: u64) -> (Option<Script>, u64) {
         self.runs += 1;
-        let mut random = Random::new(self.runs);
-        let mut scheduler = Scheduler::new(&mut random, &self.knowledge, limit);
-        let mut guide = Guide::new(&mut random, &mut self.knowledge);
-        let mut state = self.machine.start();
-        let mut script = Script::default();
-        let mut spent = 40 + state.copy_cost();
-        while spent < limit
-            && let Some(thread) = scheduler.next(&state)
-        {
-            let status = state.thread(thread).status;
-            let undo =
-                (status == Status::Parked(Wait::Section)).then(|| (state.clone(), guide.mark()));
-            let steps = u64::from(status != Status::Running);
-            let run = self.machine.run(
-                &mut state,
-                thread,
-                &mut guide,
-                Pace::Visible { steps, fuel: FUEL },
-            );
-            spent += run.cost
-                + scheduler.take_work()
-                + undo.as_ref().map_or(0, |undo| undo.0.copy_cost());
-            if run.race.is_none() && state.thread(thread).in_section() {
-                // A section that aborts is how these programs say that it must wait.
-                let Some((before, mark)) = undo else { break };
-                state = before;
-                guide.rewind(mark);
-                scheduler.note_refusal();
-                continue;
-            }
-            script.add_turn(thread, run.instructions);
-            if let Some(race) = run.race {
-                script.racers = race.threads.map(|thread| thread.0);
-                guide.write_answers(&mut script);
-                return (Some(script), spent);
-            }
-            guide.note_stop(&state, thread, run.point);
-            scheduler.note_move(run.point);
-        }
-        (None, spent)
+        let (seed, limit) = match self.style {
+            Style::Meeting => (self.runs, limit(kind)),
+            Style::Tracking => (!self.runs, limit(kind)),
+            Style::Marathon(limit) => (0, limit),
+        };
+        let knowledge = std::mem::take(&mut self.knowledge);
+        let trial = Trial::new(self.finds, knowledge, self.style, Random::new(seed), limit);
+        (trial, kind)
     }
 }

@@ -45,7 +45,7 @@ enum Rank {
     Unlikely,
 }
 
-pub(super) struct Scheduler {
+pub struct Scheduler {
     random: Random,
     stage: Vec<Actor>,
     waiting: VecDeque<ThreadId>,
@@ -99,6 +99,19 @@ impl Scheduler {
             creates_eagerly,
             is_uneven: random.one_in(2),
             random: Random::new(random.next()),
+        }
+    }
+
+    /// One that holds no thread back, and switches now and then.
+    pub fn fair() -> Self {
+        Self {
+            holds: Vec::new(),
+            switch_odds: 8,
+            cast: 16,
+            crowd: usize::MAX,
+            creates_eagerly: true,
+            is_uneven: false,
+            ..Self::new(&mut Random::new(0), &Knowledge::default(), 0)
         }
     }
 

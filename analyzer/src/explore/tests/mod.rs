@@ -1,6 +1,7 @@
 //! Tests of the explorer on C text.
 
 mod against_gcc;
+mod axioms;
 mod inputs;
 mod memory;
 mod runtime;
@@ -8,8 +9,12 @@ mod schedules;
 mod sequential;
 mod solver;
 mod synchronisation;
+mod weak;
 
-use super::{Budget, Execution, Outcome, Settings, adjacent_pairs, replay, search};
+use super::exhaust::Exhauster;
+use super::finds::Finds;
+use super::machine::Machine;
+use super::{AdjacentPairs, Budget, Execution, Outcome, Settings, adjacent_pairs, replay, search};
 use crate::frontend::load_text;
 use crate::ir::{DataModel, Program};
 
@@ -59,6 +64,12 @@ fn explore(program: &Program, sv_comp: bool) -> Outcome {
     search(program, &settings)
 }
 
+/// The pairs that happens-before does not order, in all executions under RC11.
+fn weak_pairs(program: &Program, reduces: bool, budget: Budget) -> AdjacentPairs {
+    let machine = Machine::new(program, false);
+    Exhauster::new(&Finds::new(&machine)).collect_pairs(reduces, true, budget.0)
+}
+
 /// The rules under which a program is run.
 #[derive(Clone, Copy)]
 struct Rules {
@@ -74,11 +85,14 @@ impl Rules {
     fn races(self, code: &str) -> Execution {
         let program = load(code);
         let outcome = explore(&program, self.sv_comp);
-        let Outcome::Race(execution) = outcome else {
+        let Outcome::Race(mut executions) = outcome else {
             panic!("{outcome:?} for {code}");
         };
-        let again = replay(&program, &execution.schedule, self.sv_comp).unwrap();
-        assert_eq!(again.accesses, execution.accesses);
+        for execution in &executions {
+            let again = replay(&program, &execution.schedule, self.sv_comp).unwrap();
+            assert_eq!(again[0].accesses, execution.accesses);
+        }
+        let execution = executions.remove(0);
         self.check_reduction(&program, true);
         execution
     }
@@ -112,6 +126,11 @@ impl Rules {
         }
         if reduced.complete && full.complete {
             assert_eq!(reduced.pairs, full.pairs);
+        }
+        // Vector clocks must agree on whether there is a race, also where atomics are not weak.
+        for reduces in [true, false].into_iter().filter(|_| !self.sv_comp) {
+            let unordered = weak_pairs(program, reduces, budget);
+            assert!(!unordered.complete || unordered.pairs.is_empty() != is_racy);
         }
     }
 }

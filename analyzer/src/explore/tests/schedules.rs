@@ -11,10 +11,10 @@ const RACY: &str = "
     THREAD(f) { LOCKED(int seen = ready); if (seen == 41) x = 1; return 0; }
     int main() { START(t, f); LOCKED(ready = __VERIFIER_nondet_int()); START(u, idle); x = 2; }";
 
-/// Replays the schedule of `RACY` on `code`, with one field replaced.
+/// Replays the schedule of `RACY` on `code`, with one field of its race replaced.
 fn replay_changed(code: &str, field: &str, value: Value) -> ReplayError {
     let mut saved = serde_json::to_value(C.races(RACY).schedule).unwrap();
-    saved[field] = value;
+    saved["races"][0][field] = value;
     let schedule = Schedule::from_json(&saved.to_string());
     schedule
         .and_then(|schedule| replay(&load(code), &schedule, true))
@@ -54,28 +54,75 @@ fn a_search_gives_the_same_schedule_each_time_and_it_survives_saving() {
 fn a_schedule_that_does_not_fit_is_refused() {
     use ReplayError::{Malformed, Mismatch, Newer, NoRace};
     let changed = |field, value| replay_changed(RACY, field, value);
-    assert_eq!(changed("version", json!(2)), Newer(2));
-    assert_eq!(changed("racers", json!([0, 0])), NoRace);
-    assert!(matches!(changed("racers", json!([0, 9])), Mismatch(_)));
-    assert!(matches!(changed("turns", json!([[7, 1]])), Mismatch(_)));
-    assert!(matches!(changed("turns", json!([[0, 1000]])), Mismatch(_)));
+    assert_eq!(Schedule::from_json(r#"{"version": 3}"#), Err(Newer(3)));
     assert!(matches!(
-        changed("turns", json!([[0, u64::MAX], [0, 5]])),
-        Malformed(_)
+        changed("turns", json!([[7, [1, 0]]])),
+        Mismatch(_)
     ));
-    assert!(matches!(changed("values", json!([])), Mismatch(_)));
+    assert!(matches!(changed("turns", json!([[0, 5]])), Malformed(_)));
+    assert!(matches!(changed("inputs", json!([])), Mismatch(_)));
     assert!(matches!(
-        changed("values", json!([["99999999999"]])),
+        changed("inputs", json!([["99999999999"]])),
         Mismatch(_)
     ));
     assert!(matches!(
-        changed("values", json!([["forty"]])),
+        changed("inputs", json!([["forty"]])),
         Malformed(_)
     ));
+    assert_eq!(changed("inputs", json!([["40"]])), NoRace);
     assert!(matches!(changed("threads", json!(["main"])), Mismatch(_)));
-    let mended = RACY.replace("x = 1", "errno");
     assert!(matches!(
-        replay_changed(&mended, "version", json!(1)),
-        NoRace | Mismatch(_)
+        changed("threads", json!(["main", "idle", "f"])),
+        Mismatch(_)
     ));
+    let mended = RACY.replace("x = 1", "errno");
+    assert_eq!(replay_changed(&mended, "failures", json!([])), NoRace);
+}
+
+/// `RACY` with more to compute and more shared accesses, before and between its synchronisation.
+fn padded() -> String {
+    let work = "for (int k = 0; k < 9; k++) ((volatile char *)spare)[k] = k;";
+    let code = RACY.replace("LOCKED(", &format!("{work} LOCKED("));
+    format!(
+        "_Thread_local char spare[9]; int y;{}",
+        code.replace("x = 2", "y = 1; x = 2")
+    )
+}
+
+#[test]
+fn a_schedule_outlives_changes_between_its_synchronisation_events() {
+    let program = load(&padded());
+    let again = replay(&program, &C.races(RACY).schedule, true).unwrap();
+    assert_eq!(
+        again[0]
+            .accesses
+            .each_ref()
+            .map(|access| &access.object[..]),
+        ["x"; 2]
+    );
+}
+
+#[test]
+fn a_schedule_that_counts_instructions_is_followed_as_a_guide() {
+    let counted = |turns: Value| {
+        let saved = json!({
+            "version": 1, "threads": ["main", "f", "idle"], "turns": turns,
+            "values": [["41"]], "racers": [1, 0],
+        });
+        replay(
+            &load(&padded()),
+            &Schedule::from_json(&saved.to_string())?,
+            true,
+        )
+    };
+    assert_eq!(
+        counted(json!([[0, 70], [1, 7]])).unwrap()[0].accesses[0].object,
+        "x"
+    );
+    assert!(matches!(
+        counted(json!([[7, 1]])),
+        Err(ReplayError::Mismatch(_))
+    ));
+    let endless = counted(json!([[0, u64::MAX], [0, 5]]));
+    assert!(matches!(endless, Err(ReplayError::Malformed(_))));
 }

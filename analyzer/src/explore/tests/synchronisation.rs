@@ -2,6 +2,7 @@
 
 use super::{COMPETITION as C, STRICT};
 use crate::explore::exhaust::{Exhauster, Halt};
+use crate::explore::finds::Finds;
 use crate::explore::machine::Machine;
 
 #[test]
@@ -163,14 +164,11 @@ fn peterson(order: &str, turn: &str) -> String {
 }
 
 #[test]
-fn hand_written_locks_are_proved_only_under_sequential_consistency() {
+fn hand_written_locks_are_proved_if_their_orders_are_strong_enough() {
     C.is_proved(&peterson("seq_cst", "1 - me"));
     STRICT.is_proved(&peterson("seq_cst", "1 - me"));
     C.races(&peterson("seq_cst", "me"));
-    C.gives_up(
-        &peterson("release", "1 - me"),
-        "not sequentially consistent",
-    );
+    STRICT.races(&peterson("release", "1 - me"));
 }
 
 #[test]
@@ -217,8 +215,9 @@ fn a_race_that_needs_more_threads_than_are_told_apart_rules_out_a_proof() {
         "int arrived; THREAD(f) { LOCKED(int n = arrived < 60 ? arrived++ : 60); if (n == 60) x = 1; return 0; }
          int main() { for (;;) START(t, f); }");
     let machine = Machine::new(&program, true);
-    let halt = Exhauster::with_crowds(&machine).explore(50_000_000);
-    assert!(matches!(halt, Halt::Race(None)));
+    let finds = Finds::new(&machine);
+    let halt = Exhauster::new(&finds).explore(50_000_000);
+    assert!(matches!(halt, Halt::Limit(limit) if limit.contains("possible race")));
 }
 
 #[test]

@@ -16,7 +16,7 @@ const WRAP_WIDTH: usize = 96;
 #[derive(Clone, Copy, Debug)]
 pub struct TextStyle {
     pub colour: bool,
-    /// How many possible races, and how many gaps, are shown in full. The rest get a line each.
+    /// How many confirmed races, possible races and gaps are shown in full. The rest get a line each.
     pub details: usize,
 }
 
@@ -74,11 +74,17 @@ pub fn render(report: &Report, style: TextStyle) -> String {
         ));
     }
     // What is certain comes last, where a terminal still shows it.
-    sections.extend(
-        report
-            .confirmed()
-            .map(|race| draw(diagnostic::confirmed(race, report))),
-    );
+    let confirmed = report.all_confirmed();
+    let (shown, more) = confirmed.split_at(style.details.max(1).min(confirmed.len()));
+    sections.extend((shown.iter()).map(|race| draw(diagnostic::confirmed(race, report))));
+    if !more.is_empty() {
+        let races: Vec<_> = more
+            .iter()
+            .map(|confirmed| confirmed.race.clone())
+            .collect();
+        let heading = heading(shown.len(), more.len(), "confirmed race");
+        sections.push(section(heading, lists::races(&races)));
+    }
     sections.push(ending(report));
     sections.join("\n\n")
 }

@@ -107,7 +107,18 @@ impl Walk<'_, '_> {
         match sync {
             SyncObject::Lock(lock) => {
                 let kind = lock.kind.map_or(0, |kind| kind as u8 + 1);
-                self.word(kind << 1 | u8::from(lock.exclusive));
+                let robustness = lock.robustness.map_or(0, |robustness| robustness as u8 + 1);
+                let [exclusive, has_ceiling] = [lock.exclusive, lock.has_ceiling].map(u8::from);
+                self.word(u64::from_le_bytes([
+                    kind,
+                    robustness,
+                    exclusive,
+                    has_ceiling,
+                    lock.opaque as u8,
+                    0,
+                    0,
+                    0,
+                ]));
                 self.thread_set(&lock.holders);
             }
             SyncObject::Semaphore(count) => self.word(*count),
@@ -118,7 +129,8 @@ impl Walk<'_, '_> {
             SyncObject::Once { done: flag } | SyncObject::ThreadAttributes { detached: flag } => {
                 self.word(*flag)
             }
-            SyncObject::MutexAttributes(kind) => self.word(*kind as u8),
+            SyncObject::Condition => {}
+            SyncObject::Destroyed(opaque) => self.word(*opaque as u8),
         }
     }
 

@@ -9,16 +9,22 @@ mod threads;
 
 use std::hash::Hash;
 
+use smallvec::SmallVec;
+
 use super::branches::Inputs;
 use super::hash::WideHasher;
 use super::liveness::Liveness;
-use crate::explore::machine::{Digest, ObjectId, State, Symbol, ThreadId, Value};
+use crate::explore::machine::{Digest, Machine, ObjectId, State, Status, Symbol, ThreadId, Value};
 use crate::explore::symbolic::{Node, Term, Terms, Var};
 use crate::ir::Program;
 
 /// What is kept from one walk to the next.
 pub(super) struct Fingerprinter<'p> {
     program: &'p Program,
+    /// Whether it matters that a thread has ended and will never be joined, and that one which waits
+    /// on a condition variable has not been signalled.
+    minds_strays: bool,
+    pub minds_sleepers: bool,
     liveness: Liveness,
     /// The objects, threads and inputs met so far, in order.
     objects: Vec<ObjectId>,
@@ -42,9 +48,11 @@ struct Walk<'a, 'p> {
 }
 
 impl<'p> Fingerprinter<'p> {
-    pub fn new(program: &'p Program) -> Self {
+    pub fn new(machine: &'p Machine<'p>) -> Self {
         Self {
-            program,
+            program: machine.program,
+            minds_strays: !machine.sv_comp,
+            minds_sleepers: false,
             liveness: Liveness::default(),
             objects: Vec::new(),
             threads: Vec::new(),
@@ -182,10 +190,19 @@ impl Walk<'_, '_> {
             self.object(state.memory.get(id));
         }
         self.word(u64::MAX);
+        let history = state.history.as_deref();
+        let mut shadowed = history
+            .map(|history| history.statics(&state.memory))
+            .unwrap_or_default();
+        for &id in &shadowed {
+            self.word(id.index);
+            self.older_values(id);
+        }
         let (mut objects, mut threads) = (0, living);
         loop {
             if let Some(&id) = self.kept.objects.get(objects) {
                 self.object(state.memory.get(id));
+                self.older_values(id);
                 objects += 1;
             } else if let Some(&id) = self.kept.threads.get(threads) {
                 self.thread(state.thread(id));
@@ -193,6 +210,33 @@ impl Walk<'_, '_> {
             } else {
                 break;
             }
+        }
+        let status = |&thread: &ThreadId| (thread, state.thread(thread).status);
+        let threads: SmallVec<[_; 8]> = self.kept.threads.iter().map(status).collect();
+        if self.kept.minds_strays {
+            let joinable = threads
+                .iter()
+                .filter(|thread| thread.1 != Status::Gone)
+                .count();
+            self.word(state.unjoined > joinable);
+        }
+        if self.kept.minds_sleepers {
+            for &(thread, _) in &threads {
+                self.word(state.sleepers.iter().any(|sleeper| sleeper.1 == thread));
+            }
+        }
+        if let Some(history) = history {
+            shadowed.extend_from_slice(&self.kept.objects);
+            self.kept.work += history.describe(&threads, &shadowed, self);
+        }
+    }
+
+    fn older_values(&mut self, object: ObjectId) {
+        if let Some(history) = &self.state.history {
+            history
+                .older_values(object)
+                .for_each(|value| self.value(value));
+            self.word(u64::MAX);
         }
     }
 

@@ -8,6 +8,7 @@ mod numbers;
 mod signals;
 mod stdio;
 mod strings;
+mod sync_objects;
 mod threads;
 
 use super::cpu::{Cpu, Flow, Stop, undefined, unmodelled};
@@ -89,8 +90,8 @@ impl Cpu<'_> {
             Builtin::ThreadSelf => Ok(threads::handle(self.id)),
             Builtin::ThreadDetach => self.detach(args),
             Builtin::MutexInit(api) => self.init_mutex(api, args),
-            Builtin::MutexAttrInit => self.set_mutex_type(args.get(0), Value::ZERO),
-            Builtin::MutexAttrSetType => self.set_mutex_type(args.get(0), args.get(1)),
+            Builtin::MutexAttrInit => self.put_attributes(args.get(0), Value::ZERO),
+            Builtin::MutexAttrSetType => self.set_mutex_type(args),
             Builtin::Lock(mode, attempt) => self.lock(mode, attempt, args),
             Builtin::Unlock => self.unlock(args),
             Builtin::CondWait(attempt) => self.wait(attempt, args),

@@ -21,9 +21,7 @@ pub(super) fn lookup(name: &str) -> Option<Function> {
     Some(match name {
         "pthread_attr_init" => |cpu, args| cpu.set_detach_state(args.get(0), Value::ZERO),
         "pthread_attr_setdetachstate" => |cpu, args| cpu.set_detach_state(args.get(0), args.get(1)),
-        "pthread_attr_destroy" | "pthread_condattr_init" | "pthread_condattr_destroy" => {
-            |_, _| Ok(Value::ZERO)
-        }
+        "pthread_attr_destroy" => |_, _| Ok(Value::ZERO),
         "pthread_attr_setstacksize" | "pthread_attr_setscope" => |_, _| Ok(Value::Unknown),
         "pthread_equal" | "thrd_equal" => {
             |cpu, args| Ok(cpu.compare(CompareOp::Eq, cpu.pointer_type(), args.get(0), args.get(1)))

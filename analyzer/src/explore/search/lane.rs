@@ -1,0 +1,186 @@
+//! The searches that run on one core.
+
+use crate::explore::exhaust::{Exhauster, Halt};
+use crate::explore::finds::{Finds, Places};
+use crate::explore::machine::Fault;
+use crate::explore::sample::{Sampler, Style};
+use crate::explore::{Execution, Settings};
+use crate::ir::Point;
+
+/// While a proof is in reach, it gets so many steps for each one of sampling.
+const PROOF_SHARE: u64 = 6;
+/// A sampler stops when it has got nowhere new with so many steps for each place that it knows.
+const PATIENCE_PER_PLACE: u64 = 1 << 18;
+/// That is at most this part of the budget, or the next if no run has had shared memory.
+const MOST_PATIENCE: u64 = 4;
+const PATIENCE_WITHOUT_SHARING: u64 = 256;
+/// The part of the budget that the one long run may take.
+const MARATHON: u64 = 8;
+const MARATHON_IN_COMPETITION: u64 = 256;
+
+/// What to do in one round.
+#[derive(Clone)]
+pub(super) struct Orders {
+    /// Each search gets a multiple of these.
+    pub steps: u64,
+    pub is_proof_in_reach: bool,
+    /// The races that either lane has confirmed.
+    pub known: Vec<Places>,
+}
+
+/// How things stand after a round.
+pub(super) struct Standing {
+    /// Those that were confirmed in it.
+    pub races: Vec<Execution>,
+    /// The steps that real runs could not take.
+    pub faults: Vec<(Fault, Point)>,
+    pub proof: Proof,
+    /// Whether further rounds would do nothing of use.
+    pub is_idle: bool,
+}
+
+/// How far exhausting the states has got.
+#[derive(Clone, Default)]
+pub(super) struct Proof {
+    pub states: u64,
+    /// Whether no state is left to visit.
+    pub is_closed: bool,
+    /// Whether it follows RC11, since the program has weak atomics.
+    pub is_weak: bool,
+    /// The first step that it could not cover, and all at which it had to stop a thread.
+    pub obstacle: Option<(Fault, Point)>,
+    pub walls: Vec<Point>,
+    /// Whether it has met a possible race, and one that no replay has borne out.
+    pub has_met_race: bool,
+    pub has_unconfirmed: bool,
+    /// The limit that has ended it, as a noun phrase.
+    pub limit: Option<&'static str>,
+}
+
+impl Proof {
+    pub fn is_in_reach(&self) -> bool {
+        self.obstacle.is_none() && !self.has_met_race && self.limit.is_none()
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.is_closed && self.is_in_reach()
+    }
+}
+
+pub(super) struct Lane<'a> {
+    finds: &'a Finds<'a>,
+    budget: u64,
+    /// Each with the steps that it has been given so far.
+    samplers: Vec<(Sampler<'a>, u64)>,
+    exhauster: Option<(Exhauster<'a>, u64)>,
+    proof: Proof,
+}
+
+impl<'a> Lane<'a> {
+    fn new(finds: &'a Finds<'a>, settings: &Settings, styles: &[Style]) -> Self {
+        let sampler = |&style| (Sampler::new(finds, &settings.alarms, style), 0);
+        Self {
+            finds,
+            budget: settings.budget.0,
+            samplers: styles.iter().map(sampler).collect(),
+            exhauster: None,
+            proof: Proof::default(),
+        }
+    }
+
+    pub fn first(finds: &'a Finds<'a>, settings: &Settings) -> Self {
+        Self {
+            exhauster: Some((Exhauster::new(finds), 0)),
+            ..Self::new(finds, settings, &[Style::Tracking])
+        }
+    }
+
+    pub fn second(finds: &'a Finds<'a>, settings: &Settings) -> Self {
+        let part = match settings.sv_comp {
+            true => MARATHON_IN_COMPETITION,
+            false => MARATHON,
+        };
+        let marathon = Style::Marathon(settings.budget.0 / part);
+        Self::new(finds, settings, &[Style::Meeting, marathon])
+    }
+
+    pub fn round(&mut self, orders: &Orders) -> Standing {
+        self.finds.learn(&orders.known);
+        let mut is_sampling = false;
+        for (sampler, allowance) in &mut self.samplers {
+            *allowance += match sampler.style() {
+                Style::Meeting => orders.steps,
+                _ if orders.is_proof_in_reach => orders.steps / 4,
+                Style::Tracking => orders.steps / 2,
+                Style::Marathon(_) => 4 * orders.steps,
+            };
+            let goes_on = |sampler: &Sampler| is_worth_it(sampler, self.budget);
+            while goes_on(sampler)
+                && sampler.spent() < *allowance
+                && !self.finds.has_just_found_first()
+            {
+                sampler.sample(*allowance);
+            }
+            is_sampling |= goes_on(sampler);
+        }
+        let share = if orders.is_proof_in_reach {
+            PROOF_SHARE
+        } else {
+            1
+        };
+        if is_sampling || orders.is_proof_in_reach {
+            self.exhaust(orders.steps.saturating_mul(share));
+        }
+        let is_proving = self.exhauster.is_some() && self.proof.is_in_reach();
+        let faults = self
+            .samplers
+            .iter()
+            .flat_map(|(sampler, _)| sampler.faults());
+        Standing {
+            races: self.finds.take(),
+            faults: faults.copied().collect(),
+            proof: self.proof.clone(),
+            is_idle: !(is_sampling || (is_proving && orders.is_proof_in_reach)),
+        }
+    }
+
+    fn exhaust(&mut self, steps: u64) {
+        if let Some((exhauster, allowance)) = &mut self.exhauster {
+            *allowance = allowance.saturating_add(steps).min(self.budget);
+            let halt = exhauster.explore(*allowance);
+            self.proof = Proof {
+                states: exhauster.states(),
+                is_closed: matches!(halt, Halt::Closed),
+                is_weak: exhauster.is_weak(),
+                obstacle: exhauster.obstacle(),
+                walls: exhauster.walls().to_vec(),
+                has_met_race: exhauster.has_met_race(),
+                has_unconfirmed: exhauster.has_unconfirmed(),
+                limit: match halt {
+                    Halt::Limit(limit) => Some(limit),
+                    _ => None,
+                },
+            };
+            if !matches!(halt, Halt::Paused) || *allowance == self.budget {
+                self.exhauster = None;
+            }
+        }
+    }
+}
+
+/// Whether a sampler may yet find something.
+fn is_worth_it(sampler: &Sampler, budget: u64) -> bool {
+    let patience = match sampler.style() {
+        Style::Marathon(_) => return !sampler.is_over(),
+        _ if !sampler.has_prospects() => budget / PATIENCE_WITHOUT_SHARING,
+        style => {
+            let most = (budget / MOST_PATIENCE).min((sampler.extent() + 4) * PATIENCE_PER_PLACE);
+            if style == Style::Meeting {
+                most
+            } else {
+                most / 2
+            }
+        }
+    };
+    sampler.spent_in_vain() <= patience && sampler.spent() < budget / 2
+}
