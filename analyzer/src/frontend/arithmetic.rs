@@ -73,6 +73,15 @@ impl Constant {
     }
 }
 
+/// `value` cut to so many bits.
+pub fn wrapped(value: i128, width: u32, is_signed: bool) -> i128 {
+    let spare = 128 - width;
+    match is_signed {
+        true => value << spare >> spare,
+        false => ((value as u128) << spare >> spare) as i128,
+    }
+}
+
 /// Whether a [`Constant`] holds every value of the type exactly.
 pub fn is_exact(scalar: Scalar) -> bool {
     !scalar.is_float() || matches!(scalar.size(), 4 | 8)

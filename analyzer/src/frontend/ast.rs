@@ -3,12 +3,12 @@
 //! Expressions are typed trees with every conversion written out and constants folded. Statements
 //! are already flat: a list with labels and jumps.
 
-use std::ops::Index;
+use std::ops::{Index, Range};
 
 use super::arithmetic::Constant;
 use super::lex::Symbol;
 use super::types::{FieldId, LocalId, Type, Types};
-use crate::ir::{BinaryOp, BitField, CompareOp, Order, RmwOp, Span, UnaryOp, id_type};
+use crate::ir::{BinaryOp, BitField, Caveat, CompareOp, Order, RmwOp, Span, UnaryOp, id_type};
 
 id_type!(NodeId);
 id_type!(EntityId);
@@ -33,8 +33,10 @@ pub struct Ast {
     /// Each with its priority.
     pub constructors: Vec<(u32, EntityId)>,
     pub destructors: Vec<(u32, EntityId)>,
-    /// What is not modelled and takes effect before `main`.
-    pub unsupported: Vec<(Span, &'static str)>,
+    /// What is not modelled, and takes effect wherever it stands.
+    pub caveats: Vec<Caveat>,
+    /// The text of each unit, and the entities that it declares.
+    pub units: Vec<(Span, Range<usize>)>,
 }
 
 macro_rules! index_by {
@@ -71,12 +73,84 @@ impl Ast {
             statements: Vec::new(),
             constructors: Vec::new(),
             destructors: Vec::new(),
-            unsupported: Vec::new(),
+            caveats: Vec::new(),
+            units: Vec::new(),
         }
     }
 
     pub fn arguments(&self, list: Arguments) -> &[NodeId] {
         &self.arguments[list.first as usize..][..list.count as usize]
+    }
+
+    pub fn entities_of(&self, unit: Span) -> Range<usize> {
+        let found = self.units.binary_search_by_key(&unit, |(text, _)| *text);
+        found.map_or(0..0, |index| self.units[index].1.clone())
+    }
+
+    /// The function that `pointer` is the address of, if it names one.
+    pub fn named_function(&self, pointer: NodeId) -> Option<EntityId> {
+        let NodeKind::AddressOf(function) = self[pointer].kind else {
+            return None;
+        };
+        match self[function].kind {
+            NodeKind::Entity(id) => self.types.signature(self[id].ty).map(|_| id),
+            _ => None,
+        }
+    }
+
+    /// The statements of a statement expression and its value are no operands.
+    pub fn for_each_operand(&self, kind: NodeKind, mut visit: impl FnMut(NodeId)) {
+        use NodeKind::*;
+        match kind {
+            Deref(a)
+            | Member(a, _)
+            | AddressOf(a)
+            | Decay(a)
+            | Unary(_, a)
+            | Cast(a)
+            | Alloca(a)
+            | Atomic(a, _, AtomicOp::Load) => visit(a),
+            Binary(_, a, b)
+            | Compare(_, a, b)
+            | And(a, b)
+            | Or(a, b)
+            | Comma(a, b)
+            | Assign(a, b)
+            | Offset {
+                base: a, index: b, ..
+            }
+            | Update {
+                target: a,
+                value: b,
+                ..
+            }
+            | Atomic(a, _, AtomicOp::Store(b) | AtomicOp::Modify(_, b)) => {
+                [a, b].into_iter().for_each(visit)
+            }
+            Conditional(a, b, c)
+            | Atomic(
+                a,
+                _,
+                AtomicOp::CompareExchange {
+                    expected: b,
+                    new: c,
+                    ..
+                },
+            ) => [a, b, c].into_iter().for_each(visit),
+            Call(callee, arguments) => {
+                visit(callee);
+                self.arguments(arguments).iter().copied().for_each(visit);
+            }
+            Unsequenced(list) | Opaque(list) => {
+                self.arguments(list).iter().copied().for_each(visit)
+            }
+            Literal(_, items) => self[items]
+                .iter()
+                .filter_map(|item| item.value)
+                .for_each(visit),
+            Constant(_) | Local(_) | Entity(_) | Current | Statements(..) | VariadicArguments
+            | Fence(_) | Unreachable | Unsupported(_) => {}
+        }
     }
 }
 
@@ -88,8 +162,10 @@ pub struct Node {
     pub span: Span,
     /// The height of the tree, which bounds every recursion over it.
     pub depth: u16,
-    /// It assigns or calls.
+    /// It assigns, calls, or names an atomic object.
     pub has_effects: bool,
+    /// It computes with the [`NodeKind::Current`] of an enclosing update.
+    pub uses_current: bool,
 }
 
 /// An lvalue that is used as an operand stands for its value.
@@ -137,6 +213,10 @@ pub enum NodeKind {
     Alloca(NodeId),
     /// The address of the function's first variadic argument.
     VariadicArguments,
+    /// Evaluates the expressions for their effects, in an order that C leaves open.
+    Unsequenced(Arguments),
+    /// A value that is computed from these in a way that is not modelled.
+    Opaque(Arguments),
     Unreachable,
     Unsupported(&'static str),
 }
@@ -169,13 +249,25 @@ pub struct Entity {
     pub name: Symbol,
     /// The name for the linker, if it is another.
     pub label: Option<Symbol>,
+    /// The label names another function, and not just a version of the library's `name`.
+    pub is_renamed: bool,
+    pub section: Option<Symbol>,
     pub span: Span,
     pub ty: Type,
     pub definition: Definition,
     pub external: bool,
     pub weak: bool,
-    /// Its body is `inline`, and gives way to any other definition.
+    /// Its body is `inline`.
     pub inline: bool,
+    /// Its declarations make an `inline` body the external definition too.
+    pub emitted: bool,
+    /// `inline` has the meaning of GNU C89.
+    pub gnu_inline: bool,
+    pub always_inline: bool,
+    /// A copy without linkage of an external `inline` function.
+    pub inline_body: Option<EntityId>,
+    /// It is called as `__builtin_name`.
+    pub is_builtin: bool,
     /// Known only from a call.
     pub implicit: bool,
     /// One of its declarations stands in a system header.
@@ -189,12 +281,19 @@ impl Entity {
         Self {
             name,
             label: None,
+            is_renamed: false,
+            section: None,
             span,
             ty,
             definition: Definition::None,
             external: false,
             weak: false,
             inline: false,
+            emitted: false,
+            gnu_inline: false,
+            always_inline: false,
+            inline_body: None,
+            is_builtin: false,
             implicit: false,
             in_system_header: false,
             no_return: false,
@@ -204,6 +303,11 @@ impl Entity {
 
     pub fn link_name(&self) -> Symbol {
         self.label.unwrap_or(self.name)
+    }
+
+    /// The name by which the library table would know it.
+    pub fn outside_name(&self) -> Symbol {
+        self.label.filter(|_| self.is_renamed).unwrap_or(self.name)
     }
 }
 
@@ -215,7 +319,10 @@ pub enum Definition {
     Object(InitializerId),
     String(StringId),
     Function(FunctionBodyId),
+    /// Another name for what the unit defines as that entity.
     Alias(EntityId),
+    /// A `weakref`: another name for whatever that entity's name is linked to.
+    Reference(EntityId),
 }
 
 /// One step of an initializer. A later one overrides an earlier one.
@@ -238,6 +345,8 @@ pub struct FunctionBody {
     pub calls_setjmp: bool,
     /// It has a `goto` or a `switch`, which can pass by a declaration.
     pub has_jumps: bool,
+    /// A hash of the body's text, if it is `inline` and external.
+    pub inline_text: Option<u64>,
     pub locals: Vec<Local>,
     pub labels: Vec<Label>,
     pub cleanups: Vec<Cleanup>,

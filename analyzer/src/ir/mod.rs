@@ -22,7 +22,7 @@ pub use code::{
 pub use expr::{BinaryOp, CompareOp, Expr, UnaryOp};
 pub use scalar::{DataModel, Scalar};
 pub use signature::{Pointee, Signature, ValueType};
-pub use source::{Location, Sources, Span};
+pub use source::{Characters, Location, Sources, Span};
 
 /// The room that each variadic argument takes, whatever its type.
 pub const VARIADIC_CELL: u64 = 16;

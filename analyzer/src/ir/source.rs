@@ -35,6 +35,32 @@ impl std::fmt::Display for Location {
     }
 }
 
+/// Counts the characters in any part of a text without reading that part, since generated code can
+/// have thousands of places on one line.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Characters {
+    /// The offsets of the bytes that do not start a character.
+    continuations: Vec<u32>,
+}
+
+impl Characters {
+    pub fn of(text: &str) -> Self {
+        let inner = (0..text.len()).filter(|&at| !text.is_char_boundary(at));
+        let inner = inner.take(if text.is_ascii() { 0 } else { usize::MAX });
+        Self {
+            continuations: inner.map(|at| at as u32).collect(),
+        }
+    }
+
+    pub fn count(&self, bytes: Range<usize>) -> usize {
+        let before = |end| {
+            self.continuations
+                .partition_point(|&at| (at as usize) < end)
+        };
+        bytes.len() - (before(bytes.end) - before(bytes.start))
+    }
+}
+
 /// The preprocessed text of all translation units.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
@@ -44,6 +70,7 @@ pub struct Sources {
     markers: Vec<u32>,
     /// Built on first use: a proof needs no position.
     line_starts: OnceLock<Vec<u32>>,
+    characters: OnceLock<Characters>,
 }
 
 #[derive(Clone, Debug)]
@@ -102,10 +129,13 @@ impl Sources {
     /// The preprocessed line in which `span` starts, and the bytes of it that `span` covers.
     pub fn line(&self, span: Span) -> (&str, Range<usize>) {
         let at = self.text.floor_char_boundary(span.start as usize);
-        let start = self.text[..at].rfind('\n').map_or(0, |end| end + 1);
-        let end = self.text[at..]
-            .find('\n')
-            .map_or(self.text.len(), |length| at + length);
+        let (starts, index) = (self.line_starts(), self.line_index(at as u32) as usize);
+        let start = index
+            .checked_sub(1)
+            .map_or(0, |above| starts[above] as usize);
+        let end = starts
+            .get(index)
+            .map_or(self.text.len(), |&next| next as usize - 1);
         let stop = self.text.floor_char_boundary(span.end as usize);
         (
             &self.text[start..end],
@@ -143,13 +173,15 @@ impl Sources {
     }
 
     fn position_in_unit(&self, span: Span) -> Location {
-        let (line, range) = self.line(span);
+        let (_, range) = self.line(span);
+        let at = self.text.floor_char_boundary(span.start as usize);
+        let characters = self.characters.get_or_init(|| Characters::of(&self.text));
         let input = self.input(span);
         let unit_start = input.map_or(0, |input| input.start);
         Location {
             file: input.map_or_else(String::new, |input| input.path.display().to_string()),
             line: self.line_index(span.start) - self.line_index(unit_start) + 1,
-            column: line[..range.start].chars().count() as u32 + 1,
+            column: characters.count(at - range.start..at) as u32 + 1,
         }
     }
 
@@ -160,12 +192,16 @@ impl Sources {
         self.inputs.get(after.checked_sub(1)?)
     }
 
-    fn line_index(&self, offset: u32) -> u32 {
-        let starts = self.line_starts.get_or_init(|| {
+    /// Of each line but the first.
+    fn line_starts(&self) -> &[u32] {
+        self.line_starts.get_or_init(|| {
             let ends = self.text.match_indices('\n');
             ends.map(|(end, _)| end as u32 + 1).collect()
-        });
-        starts.partition_point(|&start| start <= offset) as u32
+        })
+    }
+
+    fn line_index(&self, offset: u32) -> u32 {
+        self.line_starts().partition_point(|&start| start <= offset) as u32
     }
 }
 

@@ -47,7 +47,7 @@ impl Request {
     }
 
     /// The program that `files` make up, each with the flags that a `compile_commands.json` has
-    /// for it. With no `files`, all the C files of that database.
+    /// for it. With no `files`, all the files of that database.
     pub fn compile_commands(
         database: impl Into<PathBuf>,
         files: impl IntoIterator<Item = impl Into<PathBuf>>,
@@ -130,16 +130,18 @@ fn units(files: &[PathBuf], database: Option<&Path>) -> Result<Vec<Unit>, fronte
     if files.is_empty() {
         return Ok(listed);
     }
-    let identity = |unit: &Unit| {
-        let folder = unit.directory.as_deref().unwrap_or(Path::new(""));
-        folder.join(&unit.path).canonicalize().ok()
-    };
+    let identity = |unit: &Unit| unit.full_path().canonicalize().ok();
     let identities: Vec<_> = listed.iter().map(identity).collect();
     let with_its_flags = |unit: Unit| {
         let wanted = identity(&unit);
-        let is_wanted = |other: &Option<PathBuf>| other.is_some() && *other == wanted;
-        let index = identities.iter().position(is_wanted);
-        index.map_or(unit, |index| listed[index].clone())
+        let entries = listed.iter().zip(&identities);
+        let entries = entries.filter(|(_, other)| other.is_some() && **other == wanted);
+        let entries: Vec<_> = entries.map(|(entry, _)| entry.clone()).collect();
+        if entries.is_empty() {
+            vec![unit]
+        } else {
+            entries
+        }
     };
-    Ok(files.iter().map(plain).map(with_its_flags).collect())
+    Ok(files.iter().map(plain).flat_map(with_its_flags).collect())
 }

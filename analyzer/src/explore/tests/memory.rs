@@ -114,7 +114,7 @@ fn what_cannot_be_executed_leads_to_no_race_and_no_proof() {
         ("x = 1 << (x + 32)", "shift"),
         ("*(char *)\"text\" = 0", "constant"),
         ("void unknown(void); unknown()", "`unknown`"),
-        ("__asm__(\"mfence; nop\" : \"+r\"(x))", "assembly"),
+        ("__asm__(\"bsrl %0, %0\" : \"+r\"(x))", "assembly"),
         ("main()", "recursion"),
         ("if ((uintptr_t)&x % 4096 != 16) return 0", "possible race"),
     ] {

@@ -1,5 +1,17 @@
 //! The directives that outlive preprocessing: line markers and pragmas.
 
+use crate::frontend::build::is_harmless_optimization;
+use crate::frontend::error::quoted;
+use crate::frontend::is_listed;
+use crate::ir::{Caveat, Span};
+
+/// Pragmas for diagnostics, editors, the preprocessor and loop optimisation, and those of CIL.
+const HARMLESS: &str = "once message warning region endregion mark push_macro pop_macro STDC \
+    unroll nounroll ivdep novector vector merger cilnoremove";
+/// The same after `GCC` or `clang`.
+const HARMLESS_OF_COMPILERS: &str = "diagnostic system_header visibility poison warning error \
+    dependency push_options pop_options reset_options target ivdep unroll novector loop \
+    assume_nonnull deprecated final";
 const SYSTEM_FOLDERS: [&str; 2] = ["/usr/include/", "/usr/lib/gcc/"];
 
 /// What the directives so far have said.
@@ -14,6 +26,10 @@ pub struct Directives<'a> {
     pushed_packs: Vec<(Option<&'a str>, Option<u32>)>,
     /// The names in `#pragma weak`, each with the name that it is an alias of.
     pub weak: Vec<(&'a str, Option<&'a str>)>,
+    /// The names in `#pragma redefine_extname`, each with its assembler name.
+    pub renamed: Vec<(&'a str, &'a str, Span)>,
+    /// The pragmas that are not modelled.
+    pub caveats: Vec<Caveat>,
     /// An OpenMP or OpenACC pragma has been read, and no statement since.
     pub parallel: bool,
 }
@@ -40,7 +56,13 @@ impl<'a> Directives<'a> {
                 let flags = rest.rsplit_once('"').map(|(_, flags)| flags);
                 self.mark(start, flags.map(|flags| flags.contains('3')));
             }
-            ("pragma", rest) => self.pragma(rest),
+            ("pragma", rest) => self.pragma(
+                rest,
+                Span {
+                    start,
+                    end: start + 1 + line.len() as u32,
+                },
+            ),
             ("ident" | "sccs", _) | ("", "") => {}
             _ => return false,
         }
@@ -59,7 +81,7 @@ impl<'a> Directives<'a> {
         self.system_borders.partition_point(|&at| at <= offset) % 2 == 1
     }
 
-    fn pragma(&mut self, text: &'a str) {
+    fn pragma(&mut self, text: &'a str, span: Span) {
         match first_word(text) {
             ("pack", rest) => {
                 if let Some((arguments, _)) = rest.strip_prefix('(').and_then(|r| r.split_once(')'))
@@ -72,8 +94,23 @@ impl<'a> Directives<'a> {
                 let target = rest.strip_prefix('=').map(|target| first_word(target).0);
                 self.weak.push((name, target));
             }
+            ("redefine_extname", rest) => {
+                let (name, rest) = first_word(rest);
+                self.renamed.push((name, first_word(rest).0, span));
+            }
             ("omp" | "acc", _) => self.parallel = true,
-            _ => {}
+            ("", "") => {}
+            (word, _) if is_listed(HARMLESS, word) => {}
+            ("GCC" | "clang", rest) if is_harmless_for_compiler(rest) => {}
+            (word, _) => self.caveats.push(Caveat {
+                reason: format!("the pragma {}", quoted(text.trim_end())),
+                span: Some(span),
+                // The compiler ignores the pragmas of other tools.
+                doubts_executions: is_listed(
+                    "GCC clang scalar_storage_order ms_struct options",
+                    word,
+                ),
+            }),
         }
     }
 
@@ -100,6 +137,14 @@ impl<'a> Directives<'a> {
             Some(pack @ (1 | 2 | 4 | 8 | 16)) => self.pack = Some(pack),
             _ => {}
         }
+    }
+}
+
+fn is_harmless_for_compiler(pragma: &str) -> bool {
+    match first_word(pragma) {
+        ("optimize", "on" | "off") => true,
+        ("optimize", options) => is_harmless_optimization(options),
+        (word, _) => is_listed(HARMLESS_OF_COMPILERS, word),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Interned identifiers.
 
+use std::borrow::Cow;
 use std::hash::Hasher;
 use std::num::NonZeroU32;
 
@@ -55,6 +56,17 @@ impl<'a> Names<'a> {
     pub fn intern(&mut self, spelling: &'a str) -> Symbol {
         let slot = self.slot(spelling);
         self.slots[slot].unwrap_or_else(|| self.insert(slot, spelling))
+    }
+
+    /// Like [`intern`](Self::intern), for a name that is joined from several string literals, as in
+    /// `section(".data." "hot")`. Those are few and short, so the text of a new one is leaked.
+    pub fn intern_joined(&mut self, spelling: Cow<'a, str>) -> Symbol {
+        match spelling {
+            Cow::Borrowed(spelling) => self.intern(spelling),
+            Cow::Owned(joined) => self
+                .find(&joined)
+                .unwrap_or_else(|| self.intern(joined.leak())),
+        }
     }
 
     fn insert(&mut self, slot: usize, spelling: &'a str) -> Symbol {

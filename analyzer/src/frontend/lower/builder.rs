@@ -1,5 +1,7 @@
 //! The function that is being lowered: its registers, slots and blocks.
 
+use rustc_hash::FxHashMap;
+
 use super::Context;
 use super::place::Home;
 use crate::frontend::ast::{Ast, FunctionBody, LabelId, NodeId};
@@ -36,6 +38,12 @@ pub struct Builder<'a> {
     pub depth: u32,
     /// The temporary that the last instruction has set, while nothing else knows of it.
     pub fresh: Option<Reg>,
+    /// The values of the operands that have been evaluated ahead of their operation.
+    pub settled: FxHashMap<NodeId, Expr>,
+    /// How many of the enclosing operands are lowered twice.
+    pub copy_depth: u32,
+    /// The block of each label, and whether it has been started.
+    pub labels: Vec<(BlockId, bool)>,
 }
 
 impl<'a> Builder<'a> {
@@ -57,6 +65,11 @@ impl<'a> Builder<'a> {
             updated: Vec::new(),
             depth: 0,
             fresh: None,
+            settled: FxHashMap::default(),
+            copy_depth: 0,
+            labels: (1..=function.labels.len())
+                .map(|block| (BlockId::new(block), false))
+                .collect(),
         };
         for _ in 0..=function.labels.len() {
             builder.new_block();
@@ -117,7 +130,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn label(&self, label: LabelId) -> BlockId {
-        BlockId(label.0 + 1)
+        self.labels[label.index()].0
     }
 
     pub fn in_entry_block(&self) -> bool {

@@ -74,9 +74,21 @@ impl Builder<'_> {
     }
 
     /// Lowers `arm(true)` where `condition` holds and `arm(false)` where not, and joins the two.
-    pub fn either(&mut self, condition: NodeId, mut arm: impl FnMut(&mut Self, bool)) {
+    pub fn either(&mut self, condition: NodeId, arm: impl FnMut(&mut Self, bool)) {
+        self.fork(
+            |builder, then, otherwise| builder.branch(condition, then, otherwise),
+            arm,
+        );
+    }
+
+    /// The same, where `branch` goes to one of the two blocks that it is given.
+    pub fn fork(
+        &mut self,
+        branch: impl FnOnce(&mut Self, BlockId, BlockId),
+        mut arm: impl FnMut(&mut Self, bool),
+    ) {
         let [then, otherwise, end] = [(); 3].map(|()| self.new_block());
-        self.branch(condition, then, otherwise);
+        branch(self, then, otherwise);
         for (block, holds) in [(then, true), (otherwise, false)] {
             self.start(block);
             arm(self, holds);

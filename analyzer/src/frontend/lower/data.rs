@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::builder::Builder;
+use super::sections::LinkerSet;
 use super::{Assembler, unsupported};
 use crate::frontend::ast::{
     Definition, Entity, EntityId, FunctionBody, InitItem, NodeId, NodeKind,
@@ -10,7 +11,7 @@ use crate::frontend::ast::{
 use crate::frontend::error::{Checked, Fault};
 use crate::frontend::lex::Symbol;
 use crate::frontend::types::Length;
-use crate::ir::{BinaryOp, BitField, Expr, Init, InitValue, InstrKind, Scalar};
+use crate::ir::{BinaryOp, BitField, Expr, Global, Init, InitValue, InstrKind, Scalar};
 
 /// How many initializers of constant objects one object may be put together from.
 const MAX_INCLUSIONS: u32 = 100_000;
@@ -113,6 +114,32 @@ impl Assembler<'_> {
         Ok((size.map(|size| size.max(image.end)), Some(parts.collect())))
     }
 
+    pub(super) fn linker_set(&mut self, set: &LinkerSet) -> Checked<Global> {
+        let ast = self.context.ast;
+        let mut init = Vec::new();
+        for &(member, start) in &set.members {
+            let parts = self.content(&ast[member])?.1.into_iter().flatten();
+            init.extend(parts.map(|Init { offset, value }| Init {
+                offset: start + offset,
+                value,
+            }));
+        }
+        let members = || set.members.iter().map(|&(member, _)| &ast[member]);
+        Ok(Global {
+            name: format!("section {}", self.context.names.spelling(set.name)),
+            span: ast[set.members[0].0].span,
+            size: Some(set.size),
+            align: members()
+                .map(|member| ast.types.preferred_align(member.ty))
+                .fold(1, u32::max),
+            thread_local: false,
+            external: false,
+            in_system_header: false,
+            read_only: members().all(|member| member.ty.is_immutable()),
+            init: Some(init),
+        })
+    }
+
     fn paint(&mut self, items: &[InitItem], base: u64, image: &mut Image) -> Checked<()> {
         let types = &self.context.ast.types;
         for item in items {
@@ -204,7 +231,8 @@ impl Assembler<'_> {
             Expr::Float(value, scalar) => Some(InitValue::Float(value, scalar)),
             _ => match address(&expr, builder.pointer()) {
                 Some((&Expr::Global(id), offset)) => {
-                    Some(InitValue::Global(self.reach_global(EntityId(id.0)), offset))
+                    let (global, start) = self.reach_global(EntityId(id.0));
+                    Some(InitValue::Global(global, offset.wrapping_add(start as i64)))
                 }
                 Some((&Expr::Function(id), 0)) => {
                     Some(InitValue::Function(self.reach_function(EntityId(id.0))))

@@ -1,6 +1,9 @@
-//! Expressions, for their value or only for their effects. Operands are evaluated left to right.
+//! Expressions, for their value or only for their effects.
+
+use smallvec::SmallVec;
 
 use super::builder::Builder;
+use super::order::Operand;
 use super::place::{Place, constant, convert, truncated};
 use crate::frontend::ast::{Definition, NodeId, NodeKind};
 use crate::frontend::link::Target;
@@ -13,8 +16,19 @@ const MAX_TREE_DEPTH: u32 = 48;
 impl Builder<'_> {
     /// The value of `node`; for an aggregate, the address of memory that holds it.
     pub fn value(&mut self, node: NodeId) -> Expr {
+        if let Some(value) = self.settled.get(&node) {
+            return value.clone();
+        }
         self.depth += 1;
         let mut value = self.evaluate(node);
+        if let Some(width) = self.ast.types.width(self.ast[node].ty)
+            && matches!(
+                self.ast[node].kind,
+                NodeKind::Unary(..) | NodeKind::Binary(..) | NodeKind::Cast(_)
+            )
+        {
+            value = truncated(value, self.scalar_of(node), width);
+        }
         if self.depth.is_multiple_of(MAX_TREE_DEPTH) && !self.is_static() {
             value = self.simple(value, self.scalar_of(node), self.ast[node].span);
         }
@@ -35,9 +49,9 @@ impl Builder<'_> {
                 base,
                 index,
                 stride,
-            } => match (self.value(base), self.value(index)) {
-                (base, Expr::Int(0, _)) => base,
-                (base, index) => Expr::Index {
+            } => match self.pair(base, index, span) {
+                [base, Expr::Int(0, _)] => base,
+                [base, index] => Expr::Index {
                     base: Box::new(base),
                     index: Box::new(index),
                     stride,
@@ -45,12 +59,12 @@ impl Builder<'_> {
             },
             Unary(op, operand) => Expr::Unary(op, scalar, Box::new(self.value(operand))),
             Binary(op, left, right) => {
-                Expr::Binary(op, scalar, Box::new([self.value(left), self.value(right)]))
+                Expr::Binary(op, scalar, Box::new(self.pair(left, right, span)))
             }
             Compare(op, left, right) => Expr::Compare(
                 op,
                 self.scalar_of(left),
-                Box::new([self.value(left), self.value(right)]),
+                Box::new(self.pair(left, right, span)),
             ),
             And(..) | Or(..) => self.truth_value(id),
             Conditional(condition, then, otherwise) => {
@@ -84,18 +98,40 @@ impl Builder<'_> {
                 self.statements(&self.ast[statements]);
                 self.value(value)
             }
-            Atomic(pointer, order, op) => self.atomic(pointer, order, op, span),
+            Atomic(pointer, order, op) => {
+                let mut operands = SmallVec::<[_; 3]>::new();
+                self.ast
+                    .for_each_operand(node.kind, |operand| operands.push(Operand::Value(operand)));
+                self.in_any_order(&operands, span, |builder| {
+                    builder.atomic(pointer, order, op, span)
+                })
+            }
+            Opaque(operands) => self.opaque(id, self.ast.arguments(operands)),
             Alloca(size) => {
                 let size = self.value(size);
                 self.compute(scalar, span, |address| InstrKind::Alloca { address, size })
             }
             VariadicArguments => self.variadic.map_or(Expr::Indeterminate(scalar), Expr::Reg),
             Unsupported(what) => self.refuse(what, span, scalar),
-            Cast(_) | Statements(_, None) | Fence(_) | Unreachable => {
+            Cast(_) | Statements(_, None) | Fence(_) | Unsequenced(_) | Unreachable => {
                 self.discard(id);
                 Expr::Indeterminate(scalar)
             }
         }
+    }
+
+    fn pair(&mut self, left: NodeId, right: NodeId, span: Span) -> [Expr; 2] {
+        let operands = [left, right].map(Operand::Value);
+        self.in_any_order(&operands, span, |builder| {
+            [builder.value(left), builder.value(right)]
+        })
+    }
+
+    fn discard_all(&mut self, nodes: &[NodeId], span: Span) {
+        let operands: SmallVec<[_; 4]> = nodes.iter().copied().map(Operand::Value).collect();
+        self.in_any_order(&operands, span, |builder| {
+            nodes.iter().for_each(|&node| builder.discard(node))
+        });
     }
 
     /// Evaluates `id` for its effects, of which a read of memory is one.
@@ -103,9 +139,14 @@ impl Builder<'_> {
         use NodeKind::*;
         let node = self.ast[id];
         match node.kind {
+            _ if self.settled.contains_key(&id) => {}
             Constant(_) => {}
             Cast(operand) | Unary(_, operand) => self.discard(operand),
-            Comma(first, second) | Binary(_, first, second) | Compare(_, first, second) => {
+            Binary(_, left, right) | Compare(_, left, right) => {
+                self.discard_all(&[left, right], node.span)
+            }
+            Unsequenced(list) => self.discard_all(self.ast.arguments(list), node.span),
+            Comma(first, second) => {
                 self.discard(first);
                 self.discard(second);
             }
@@ -161,7 +202,7 @@ impl Builder<'_> {
             return address;
         };
         let declared = match self.ast[id].definition {
-            Definition::Alias(target) => target,
+            Definition::Alias(target) | Definition::Reference(target) => target,
             _ => id,
         };
         let is_optional = self.ast[declared].weak
@@ -199,6 +240,12 @@ impl Builder<'_> {
     }
 
     fn assignment(&mut self, target: NodeId, value: NodeId, is_used: bool) -> Expr {
+        self.assigning(target, value, |builder| {
+            builder.assignment_in_order(target, value, is_used)
+        })
+    }
+
+    fn assignment_in_order(&mut self, target: NodeId, value: NodeId, is_used: bool) -> Expr {
         let node = self.ast[target];
         if self.ast.types.is_aggregate(node.ty) {
             let (address, source) = (self.address(target), self.value(value));
@@ -229,7 +276,7 @@ impl Builder<'_> {
                 let value = self.simple(value, access.scalar, span);
                 let held = access
                     .bit_field
-                    .map(|bits| truncated(value.clone(), access.scalar, bits));
+                    .map(|bits| truncated(value.clone(), access.scalar, bits.width));
                 (value.clone(), held.unwrap_or(value))
             }
         };
@@ -239,6 +286,13 @@ impl Builder<'_> {
 
     /// `yields_old` is `None` if the result is not used.
     fn update(&mut self, target: NodeId, value: NodeId, yields_old: Option<bool>) -> Expr {
+        let operands = [Operand::Place(target), Operand::Value(value)];
+        self.in_any_order(&operands, self.ast[target].span, |builder| {
+            builder.update_in_order(target, value, yields_old)
+        })
+    }
+
+    fn update_in_order(&mut self, target: NodeId, value: NodeId, yields_old: Option<bool>) -> Expr {
         let (place, span) = (self.place(target), self.ast[target].span);
         let mut old = self.read(place.clone(), span);
         match &place {

@@ -5,8 +5,12 @@ mod builder;
 mod call;
 mod condition;
 mod data;
+mod effects;
 mod expression;
+mod opaque;
+mod order;
 mod place;
+mod sections;
 mod signature;
 mod simplify;
 mod statement;
@@ -17,7 +21,9 @@ use super::ast::{Ast, Definition, Entity, EntityId};
 use super::error::{Checked, Fault};
 use super::lex::Names;
 use super::link::{Linker, Target};
+use super::{Settings, is_listed};
 use crate::ir::{Caveat, Expr, Function, FunctionId, Global, GlobalId, Program, Sources, Span};
+use sections::Sections;
 
 /// The functions that are called without being named, whether or not a header declares them: the
 /// C library calls the allocator, and compilers put the others in place of copies and `printf`s.
@@ -30,6 +36,8 @@ struct Context<'a> {
     ast: &'a Ast,
     names: &'a Names<'a>,
     linker: &'a Linker<'a>,
+    settings: Settings,
+    effects: &'a effects::Known,
 }
 
 /// The functions or the objects that have been reached, numbered in that order.
@@ -41,8 +49,7 @@ struct Reached {
 }
 
 impl Reached {
-    fn number(&mut self, linker: &Linker<'_>, entity: EntityId) -> u32 {
-        let target = linker.resolve(entity);
+    fn number(&mut self, target: Target, entity: EntityId) -> u32 {
         *self.numbers.entry(target).or_insert_with(|| {
             self.list.push(match target {
                 Target::Defined(definition) => (target, definition),
@@ -55,13 +62,14 @@ impl Reached {
 
 struct Assembler<'a> {
     context: Context<'a>,
+    sections: &'a Sections,
     functions: Reached,
     globals: Reached,
     caveats: Vec<Caveat>,
 }
 
 /// The program, still without its sources.
-pub fn program(ast: &Ast, names: &Names<'_>) -> Checked<Program> {
+pub fn program(ast: &Ast, names: &Names<'_>, settings: Settings) -> Checked<Program> {
     let linker = &Linker::new(ast, names)?;
     let main = names.find("main").and_then(|name| linker.definition(name));
     let is_function = |&id: &EntityId| matches!(linker.resolve(id), Target::Defined(id) if matches!(ast[id].definition, Definition::Function(_)));
@@ -70,22 +78,28 @@ pub fn program(ast: &Ast, names: &Names<'_>) -> Checked<Program> {
             "add the file that has it, or write a `main` that calls this code from threads",
         )
     })?;
-    let refusals = ast.unsupported.iter();
+    let context = Context {
+        ast,
+        names,
+        linker,
+        settings,
+        effects: &effects::Known::new(ast),
+    };
+    let sections = &Sections::new(context);
     let mut assembler = Assembler {
-        context: Context { ast, names, linker },
+        context,
+        sections,
         functions: Reached::default(),
         globals: Reached::default(),
-        caveats: refusals
-            .map(|&(span, what)| unsupported(what, span))
-            .collect(),
+        caveats: [&ast.caveats[..], &sections.caveats].concat(),
     };
     let mut program = Program {
         data_model: ast.types.data_model,
         functions: Vec::new(),
         globals: Vec::new(),
         main: assembler.reach_function(main),
-        constructors: assembler.in_order(&ast.constructors),
-        destructors: assembler.in_order(&ast.destructors),
+        constructors: assembler.in_order(&[&ast.constructors[..], &sections.constructors].concat()),
+        destructors: assembler.in_order(&[&ast.destructors[..], &sections.destructors].concat()),
         caveats: Vec::new(),
         sources: Sources::default(),
     };
@@ -106,18 +120,30 @@ fn unsupported(what: &str, span: Span) -> Caveat {
 
 impl<'a> Assembler<'a> {
     fn reach_function(&mut self, entity: EntityId) -> FunctionId {
-        FunctionId(self.functions.number(self.context.linker, entity))
+        FunctionId(
+            self.functions
+                .number(self.context.linker.resolve(entity), entity),
+        )
     }
 
-    fn reach_global(&mut self, entity: EntityId) -> GlobalId {
-        GlobalId(self.globals.number(self.context.linker, entity))
+    /// The global that holds the object, and where in it. A linker set goes by its first member.
+    fn reach_global(&mut self, entity: EntityId) -> (GlobalId, u64) {
+        let target = self.context.linker.resolve(entity);
+        let (target, offset) = match self.sections.place(target) {
+            Some((set, offset)) => (Target::Defined(set.members[0].0), offset),
+            None => (target, 0),
+        };
+        (GlobalId(self.globals.number(target, entity)), offset)
     }
 
     /// Until a body is finished, the ids in it are those of entities, so that code which turns out
     /// to be dead brings nothing into the program.
     fn renumber(&mut self, reference: &mut Expr) {
         match reference {
-            Expr::Global(id) => *id = self.reach_global(EntityId(id.0)),
+            Expr::Global(id) => {
+                let (global, offset) = self.reach_global(EntityId(id.0));
+                *reference = place::field(Expr::Global(global), offset);
+            }
             Expr::Function(id) => *id = self.reach_function(EntityId(id.0)),
             _ => {}
         }
@@ -169,15 +195,15 @@ impl<'a> Assembler<'a> {
     }
 
     fn replaces_library(&self, definition: &Entity) -> bool {
-        let name = self.context.names.spelling(definition.name);
+        let name = self.context.names.spelling(definition.outside_name());
         definition.external
             && !definition.inline
-            && (self.in_system_header(definition) || CALLED_UNNAMED.split(' ').any(|n| n == name))
+            && (self.in_system_header(definition) || is_listed(CALLED_UNNAMED, name))
     }
 
     fn in_system_header(&self, entity: &Entity) -> bool {
-        let elsewhere = self.context.linker.declaration(entity.name);
-        entity.in_system_header
+        let elsewhere = self.context.linker.declaration(entity.outside_name());
+        entity.in_system_header && !entity.is_renamed
             || entity.external && elsewhere.is_some_and(|other| other.in_system_header)
     }
 
@@ -192,6 +218,9 @@ impl<'a> Assembler<'a> {
 
     fn name(&self, target: Target) -> String {
         let name = match target {
+            Target::Defined(id) if self.replaces_library(&self.context.ast[id]) => {
+                self.context.ast[id].outside_name()
+            }
             Target::Defined(id) => self.context.ast[id].name,
             Target::Outside(name) => name,
         };
@@ -224,6 +253,9 @@ impl<'a> Assembler<'a> {
 
     fn global(&mut self, target: Target, id: EntityId) -> Checked<Global> {
         let entity = self.context.ast[id];
+        if let Some((set, _)) = self.sections.place(target) {
+            return self.linker_set(set);
+        }
         let (size, init) = self.content(&entity)?;
         let is_string = matches!(entity.definition, Definition::String(_));
         Ok(Global {

@@ -1,7 +1,7 @@
 //! Where objects are, and the instructions that read and write them.
 
 use super::builder::Builder;
-use crate::frontend::arithmetic::{Constant, is_exact};
+use crate::frontend::arithmetic::{Constant, is_exact, wrapped};
 use crate::frontend::ast::{EntityId, InitItem, InitializerId, NodeId, NodeKind};
 use crate::frontend::lex::Symbol;
 use crate::frontend::types::{LocalId, Type};
@@ -61,16 +61,14 @@ pub fn field(base: Expr, offset: u64) -> Expr {
 }
 
 /// What a bit-field holds after `value` is stored in it.
-pub fn truncated(value: Expr, scalar: Scalar, BitField { width, .. }: BitField) -> Expr {
-    let spare = 128 - width;
-    let mask = (u128::MAX >> spare) as i128;
+pub fn truncated(value: Expr, scalar: Scalar, width: u32) -> Expr {
+    let mask = wrapped(-1, width, false);
     let apply = |op, value, operand| {
         Expr::Binary(op, scalar, Box::new([value, Expr::Int(operand, scalar)]))
     };
     match value {
         _ if width >= scalar.bits() => value,
-        Expr::Int(value, _) if scalar.is_signed() => Expr::Int(value << spare >> spare, scalar),
-        Expr::Int(value, _) => Expr::Int(value & mask, scalar),
+        Expr::Int(value, _) => Expr::Int(wrapped(value, width, scalar.is_signed()), scalar),
         _ if scalar.is_signed() => {
             let sign = 1 << (width - 1);
             apply(
@@ -219,7 +217,7 @@ impl Builder<'_> {
             Place::Memory(access) => {
                 let value = match access.bit_field {
                     Some(bits) if matches!(value, Expr::Int(..)) => {
-                        truncated(value, access.scalar, bits)
+                        truncated(value, access.scalar, bits.width)
                     }
                     _ => value,
                 };
@@ -290,7 +288,7 @@ impl Builder<'_> {
                 span,
             );
         }
-        for item in items {
+        for item in self.in_compilers_order(items) {
             self.initialize_part(
                 field(object.address.clone(), item.offset),
                 item,
@@ -298,6 +296,32 @@ impl Builder<'_> {
                 span,
             );
         }
+    }
+
+    /// gcc and clang evaluate `{ .b = f(), .a = g() }` in the order of the members. The parts stay
+    /// in the order of the text if one overrides another, and if nothing can tell the difference.
+    fn in_compilers_order<'i>(&self, items: &'i [InitItem]) -> Vec<&'i InitItem> {
+        let bits = |item: &InitItem| {
+            let start = u128::from(item.offset) * 8;
+            match item.bit_field {
+                Some(field) => (
+                    start + u128::from(field.bit_offset),
+                    u128::from(field.width),
+                ),
+                None => (start, u128::from(self.size(item.ty)) * 8),
+            }
+        };
+        let acts = |item: &InitItem| item.value.is_some_and(|value| self.ast[value].has_effects);
+        if !self.keeps_one_order() && items.iter().any(acts) {
+            let mut sorted: Vec<_> = items.iter().collect();
+            sorted.sort_by_key(|item| bits(item));
+            let are_apart =
+                |pair: &[&InitItem]| bits(pair[0]).0 + bits(pair[0]).1 <= bits(pair[1]).0;
+            if sorted.windows(2).all(are_apart) {
+                return sorted;
+            }
+        }
+        items.iter().collect()
     }
 
     /// `room` is how many bytes of the object lie at and past `target`.

@@ -1,13 +1,16 @@
 //! The type of a function in the IR's terms.
 
 use crate::frontend::ast::Entity;
-use crate::frontend::types::{Kind, Type, Types};
+use crate::frontend::types::{self, Kind, Type, Types};
 use crate::ir::{Pointee, Signature, ValueType};
 
 pub fn signature(types: &Types, function: &Entity) -> Signature {
     let declared = types.signature(function.ty);
+    // For a built-in function, `...` stands for the parameters that the parser need not know.
+    let is_guess =
+        |declared: &types::Signature| function.implicit || function.is_builtin && declared.variadic;
     let parameters = declared
-        .filter(|declared| declared.prototyped && !function.implicit)
+        .filter(|declared| declared.prototyped && !is_guess(declared))
         .map(|declared| {
             let parameters = types.parameters(declared).iter();
             parameters

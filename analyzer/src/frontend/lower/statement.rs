@@ -58,7 +58,15 @@ impl Builder<'_> {
         reg
     }
 
+    /// Those of a statement expression may be lowered again, and then get new blocks.
     pub fn statements(&mut self, statements: &[Statement]) {
+        for statement in statements {
+            if let Statement::Label(label) = statement
+                && self.labels[label.index()].1
+            {
+                self.labels[label.index()] = (self.new_block(), false);
+            }
+        }
         for statement in statements {
             self.statement(statement);
         }
@@ -74,7 +82,10 @@ impl Builder<'_> {
                 self.emit(InstrKind::Alloca { address, size }, span);
                 self.homes[local.index()] = Some(Home::At(address));
             }
-            Statement::Label(label) => self.start(self.label(label)),
+            Statement::Label(label) => {
+                self.labels[label.index()].1 = true;
+                self.start(self.label(label));
+            }
             Statement::Goto(label, cleanup) => {
                 self.clean_up(cleanup, self.function.labels[label.index()].cleanup);
                 self.goto(self.label(label));

@@ -67,11 +67,11 @@ impl Parser<'_> {
         let Some((stem, by_value)) = stem(name).filter(known) else {
             return Ok(None);
         };
-        let arguments = self.arguments()?;
+        let mut arguments = self.arguments()?;
         let span = self.span_from(start);
         let mut operation = Operation {
             span,
-            setup: Vec::new(),
+            setup: Vec::from_iter(self.bind_in_any_order(&mut arguments, span)),
         };
         let result = match name.starts_with("__sync_") {
             true => self.sync_operation(stem, &arguments, &mut operation)?,
@@ -210,6 +210,7 @@ impl Parser<'_> {
     pub(super) fn fence(&mut self, order: Order, span: Span) -> NodeId {
         match order {
             Order::Relaxed => self.nothing(span),
+            _ if self.settings.for_first_schedules => self.nothing(span),
             _ => self.node(NodeKind::Fence(order), Type::VOID, span),
         }
     }

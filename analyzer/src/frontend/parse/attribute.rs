@@ -1,17 +1,45 @@
-//! GNU and C23 attributes. Those that change neither layout nor behaviour are skipped.
+//! GNU and C23 attributes. Each is honoured, known to be harmless, or rules out a proof.
+
+use std::borrow::Cow;
 
 use super::Parser;
 use super::scope::{Binding, Namespace};
 use crate::frontend::ast::EntityId;
-use crate::frontend::error::{Checked, Fault};
-use crate::frontend::lex::{Symbol, Tok};
+use crate::frontend::build::is_harmless_optimization;
+use crate::frontend::error::{Checked, Fault, quoted};
+use crate::frontend::is_listed;
+use crate::frontend::lex::{Symbol, Tok, literal};
 use crate::frontend::types::{FloatKind, Kind, Type};
-use crate::ir::Span;
+use crate::ir::Caveat;
 
 /// What `aligned` means without an argument.
 const BIGGEST_ALIGNMENT: u32 = 16;
 const MAX_ALIGNMENT: u32 = 1 << 28;
 const DEFAULT_PRIORITY: u32 = 65535;
+
+/// These steer diagnostics, optimisation or the calling convention, or promise what the code must
+/// keep anyway. The most frequent come first.
+const HARMLESS: &str = "nothrow leaf nonnull const pure malloc alloc_size alloc_align access format \
+    format_arg warn_unused_result deprecated unused used artificial target visibility regparm \
+    noinline noclone noipa no_icf flatten hot cold may_alias nonstring sentinel returns_nonnull \
+    fallthrough nodiscard maybe_unused unavailable warning error assume assume_aligned \
+    designated_init warn_if_not_aligned warn_unused counted_by strict_flex_array fd_arg* \
+    null_terminated_string_arg tainted_args unsequenced reproducible likely unlikely musttail \
+    cdecl stdcall fastcall thiscall sseregparm ms_abi sysv_abi force_align_arg_pointer \
+    no_caller_saved_registers preserve_* gcc_struct common nocommon tls_model retain \
+    externally_visible no_reorder noplt nocf_check cf_check indirect_* function_return \
+    target_clones simd no_sanitize* no_address_safety_analysis disable_sanitizer_instrumentation \
+    no_instrument_function no_profile_instrument_function no_split_stack no_stack_* stack_protect \
+    zero_call_used_regs patchable_function_entry uninitialized nodebug min_vector_width optnone \
+    minsize no_builtin nomerge noescape annotate availability diagnose_if flag_enum \
+    enum_extensibility analyzer_noreturn ownership_* align_value \
+    capability lockable scoped_lockable guarded_* pt_guarded_* acquire_* acquired_* release_* \
+    requires_* try_acquire_* assert_* exclusive_* shared_lock* shared_trylock_function \
+    unlock_function locks_excluded lock_returned no_thread_safety_analysis";
+/// These change what the program does. The compiler ignores a name that it does not know, so
+/// beside any other attribute a race can still be confirmed.
+const UNMODELLED: &str = "ifunc ms_struct scalar_storage_order naked interrupt copy symver noinit \
+    persistent hardbool overloadable ext_vector_type address_space enable_if pass_object_size";
 
 #[derive(Clone, Copy, Default)]
 pub struct Attributes {
@@ -25,6 +53,10 @@ pub struct Attributes {
     pub alias: Option<Symbol>,
     /// The `asm` label.
     pub label: Option<Symbol>,
+    pub section: Option<Symbol>,
+    pub gnu_inline: bool,
+    pub always_inline: bool,
+    pub returns_twice: bool,
     pub packed: bool,
     pub weak: bool,
     pub weak_reference: bool,
@@ -94,12 +126,16 @@ impl Parser<'_> {
             "transparent_union" => found.transparent_union = true,
             "constructor" => found.constructor = Some(DEFAULT_PRIORITY),
             "destructor" => found.destructor = Some(DEFAULT_PRIORITY),
-            "ifunc" => self.unsupported_at_start(word.span, "the `ifunc` attribute"),
-            "ms_struct" => self.unsupported_at_start(word.span, "the `ms_struct` attribute"),
-            "scalar_storage_order" => {
-                self.unsupported_at_start(word.span, "the `scalar_storage_order` attribute");
-            }
-            _ => {}
+            "gnu_inline" => found.gnu_inline = true,
+            "always_inline" => found.always_inline = true,
+            "returns_twice" => found.returns_twice = true,
+            "aligned" | "vector_size" | "mode" | "alias" | "cleanup" | "section" | "optimize" => {}
+            _ if is_listed(HARMLESS, name) => {}
+            _ => self.ast.caveats.push(Caveat {
+                reason: format!("the attribute {}", quoted(name)),
+                span: Some(word.span),
+                doubts_executions: is_listed(UNMODELLED, name),
+            }),
         }
         if self.eat(Tok::OpenParen) && !self.eat(Tok::CloseParen) {
             if self.attribute_argument(name, found)? {
@@ -128,34 +164,24 @@ impl Parser<'_> {
                 match self.scopes.lookup(Namespace::Ordinary, name) {
                     Some(Binding::Entity(function)) => found.cleanup = Some(function),
                     Some(Binding::Value(_)) => {
-                        self.unsupported_at_start(span, "a nested function as a cleanup");
+                        self.refuse_program(span, "a nested function as a cleanup");
                     }
                     _ => return Err(self.misused(name, span, "is not a function")),
                 }
             }
-            "section" => {
-                let section = self.quoted_name()?;
-                let tables = [
-                    ".init_array",
-                    ".preinit_array",
-                    ".fini_array",
-                    ".ctors",
-                    ".dtors",
-                ];
-                if tables
-                    .iter()
-                    .any(|table| self.spelling(section).starts_with(table))
-                {
-                    self.unsupported_at_start(span, "an entry in the loader's table of functions");
+            "section" => found.section = Some(self.quoted_name()?),
+            "optimize" => {
+                while !self.at(Tok::CloseParen) && !self.at(Tok::End) {
+                    self.advance();
+                }
+                let options = self.lexer.text(self.span_from(span));
+                if !is_harmless_optimization(options) {
+                    self.refuse_program(span, format!("the optimisation {}", quoted(options)));
                 }
             }
             _ => return Ok(false),
         }
         Ok(true)
-    }
-
-    fn unsupported_at_start(&mut self, span: Span, what: &'static str) {
-        self.ast.unsupported.push((span, what));
     }
 
     /// A constant power of two, or 0 for none.
@@ -170,11 +196,14 @@ impl Parser<'_> {
 
     /// A linker's name in string literals. Headers put an empty prefix in front of it.
     pub(super) fn quoted_name(&mut self) -> Checked<Symbol> {
-        let start = self.expect(Tok::String)?.span;
-        while self.eat(Tok::String) {}
-        let text = self.lexer.text(self.span_from(start));
-        let name = text.trim_matches(|c: char| c == '"' || c.is_whitespace());
-        Ok(self.lexer.names.intern(name))
+        let mut name = Cow::Borrowed("");
+        loop {
+            let piece = self.expect(Tok::String)?.span;
+            name += literal::split_quoted(self.lexer.text(piece)).1;
+            if !self.at(Tok::String) {
+                return Ok(self.lexer.names.intern_joined(name));
+            }
+        }
     }
 
     /// `ty` as the `mode` and `vector_size` attributes change it.

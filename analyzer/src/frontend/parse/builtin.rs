@@ -1,7 +1,6 @@
 //! The compiler's built-in functions that are not calls: queries, hints and variadic arguments.
 
 use super::Parser;
-use super::conversion::COMPLEX_OR_VECTOR;
 use crate::frontend::ast::{Definition, EntityId, NodeId, NodeKind};
 use crate::frontend::error::{Checked, Fault};
 use crate::frontend::lex::{Tok, Token};
@@ -28,10 +27,10 @@ impl Parser<'_> {
             "types_compatible_p" => self.parenthesized(Self::types_compatible)?,
             "va_arg" => self.parenthesized(|parser| parser.va_arg(start))?,
             "convertvector" => self.parenthesized(|parser| {
-                parser.assignment()?;
+                let vector = parser.assignment()?;
                 parser.expect(Tok::Comma)?;
                 let ty = parser.type_name()?;
-                Ok(parser.unsupported(COMPLEX_OR_VECTOR, ty, start))
+                parser.convert_vector(vector, ty, start)
             })?,
             "has_attribute" => {
                 self.advance();
@@ -113,6 +112,9 @@ impl Parser<'_> {
             ("apply" | "apply_args" | "return" | "eh_return" | "call_with_static_chain", _) => {
                 let ty = self.void_pointer();
                 self.unsupported("a call or return built at run time", ty, span)
+            }
+            _ if let Some(name) = name.strip_prefix("ia32_") => {
+                return self.intrinsic(name, arguments, span);
             }
             _ => return self.math_builtin(name, arguments, span),
         };

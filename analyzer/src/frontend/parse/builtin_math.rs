@@ -1,7 +1,6 @@
 //! The compiler's built-in functions on numbers.
 
 use super::Parser;
-use super::conversion::COMPLEX_OR_VECTOR;
 use crate::frontend::arithmetic::Constant;
 use crate::frontend::ast::{NodeId, NodeKind};
 use crate::frontend::error::{Checked, Fault};
@@ -45,12 +44,19 @@ impl Parser<'_> {
                 let ty = self.ast.types.add(Kind::Complex(part));
                 self.object_of(ty, &[(0, real), (size, imaginary)], span)
             }
-            ("shuffle" | "shufflevector", &[vector, ..]) => {
-                self.unsupported(COMPLEX_OR_VECTOR, self.ty(vector), span)
+            ("shuffle", &[vector, mask]) => self.shuffle([vector, mask], None, span)?,
+            ("shuffle", &[first, second, mask]) => {
+                self.shuffle([first, mask], Some(second), span)?
+            }
+            ("shufflevector", &[first, second, ref picks @ ..]) => {
+                self.shuffle_by_constants([first, second], picks, span)?
             }
             ("tgmath", _) => self.type_generic_call(arguments, span)?,
             (_, &[a, b, result]) if let Some(op) = overflow_operator(name) => {
-                self.checked_arithmetic(op, [a, b, result], name, span)?
+                let mut operands = [a, b, result];
+                let setup = self.bind_in_any_order(&mut operands, span);
+                let overflows = self.checked_arithmetic(op, operands, name, span)?;
+                self.sequence(setup.as_slice(), overflows, span)
             }
             (_, &[value]) if let Some(count) = self.count_bits(name, value) => {
                 self.int(count.into(), Type::INT, span)
@@ -77,7 +83,7 @@ impl Parser<'_> {
         }
     }
 
-    fn byte_swap(&mut self, value: NodeId, size: u8, span: Span) -> Checked<NodeId> {
+    pub(super) fn byte_swap(&mut self, value: NodeId, size: u8, span: Span) -> Checked<NodeId> {
         let kind = self.ast.types.integer_of_size(size.into(), false);
         let ty = kind.map_or(Type::UNSIGNED, Type::integer);
         let mut setup = Vec::new();

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Parser;
-use crate::frontend::ast::{Arguments, Entity, NodeId, NodeKind};
+use crate::frontend::ast::{Entity, NodeId, NodeKind};
 use crate::frontend::error::{Checked, Fault};
 use crate::frontend::lex::{Symbol, Tok};
 use crate::frontend::types::{IntKind, Kind, Signature, Type};
@@ -74,11 +74,7 @@ impl Parser<'_> {
             self.argument(argument, parameter)
         });
         let converted = converted.collect::<Checked<ArgumentList>>()?;
-        let list = Arguments {
-            first: self.ast.arguments.len() as u32,
-            count: converted.len() as u32,
-        };
-        self.ast.arguments.extend(converted);
+        let list = self.list(&converted);
         Ok(self.node(NodeKind::Call(callee, list), signature.result, span))
     }
 
@@ -94,6 +90,18 @@ impl Parser<'_> {
             return self.deref_as(address, passed, span);
         }
         self.convert(argument, passed)
+    }
+
+    /// A call of `name`, which starts with `__builtin_`.
+    pub(super) fn builtin_call(
+        &mut self,
+        name: &'static str,
+        arguments: &[NodeId],
+        span: Span,
+    ) -> Checked<NodeId> {
+        let name = self.lexer.names.intern(name);
+        let callee = self.implicit_function(name, span);
+        self.call(callee, arguments, span)
     }
 
     /// The function that an undeclared name stands for.
@@ -121,6 +129,7 @@ impl Parser<'_> {
                     label: Some(name),
                     external: true,
                     in_system_header: true,
+                    is_builtin: true,
                     ..Entity::new(plain_name, span, ty)
                 })
             }

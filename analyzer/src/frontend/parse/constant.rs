@@ -87,7 +87,7 @@ impl Parser<'_> {
             "L" => self.ast.types.wchar_t(),
             "u" => Type::integer(IntKind::UShort),
             "U" => Type::UNSIGNED,
-            _ => Type::CHAR,
+            _ => self.char_type(),
         }
     }
 
@@ -105,6 +105,7 @@ impl Parser<'_> {
         let big_endian = |value: i128, &byte: &u8| value << 8 | i128::from(byte);
         let (value, ty) = match bytes[..] {
             [] => return Err(Fault::new(span, "this character constant is empty")),
+            [byte] if self.dialect.unsigned_char => (byte.into(), Type::INT),
             [byte] => ((byte as i8).into(), Type::INT),
             _ if width == 1 => (bytes.iter().fold(0, big_endian), Type::INT),
             _ => (bytes.iter().rev().take(width).fold(0, big_endian), unit),
@@ -116,7 +117,7 @@ impl Parser<'_> {
     pub(super) fn string(&mut self) -> Checked<NodeId> {
         let start = self.token.span;
         let mut bodies = SmallVec::<[&str; 4]>::new();
-        let mut unit = Type::CHAR;
+        let mut unit = self.char_type();
         while self.at(Tok::String) {
             let piece = self.advance().span;
             let (prefix, body) = literal::split_quoted(self.lexer.text(piece));

@@ -1,13 +1,12 @@
 //! Conversions, implicit and explicit.
 
 use super::Parser;
+use super::lanes::NOT_BY_LANES;
 use crate::frontend::arithmetic::{Constant, is_exact};
 use crate::frontend::ast::{Definition, InitItem, NodeId, NodeKind};
 use crate::frontend::error::{Checked, Fault};
 use crate::frontend::types::{IntKind, Kind, Length, Type};
 use crate::ir::{BinaryOp, CompareOp, Scalar, Span};
-
-pub const COMPLEX_OR_VECTOR: &str = "arithmetic on complex, decimal or vector values";
 
 impl Parser<'_> {
     /// `node` as an operand: an array or a function becomes a pointer.
@@ -97,7 +96,7 @@ impl Parser<'_> {
                 Ok(self.object_of(to, &[(0, real)], span))
             }
             _ if types.is_complex_or_vector(from) || types.is_complex_or_vector(to) => {
-                Ok(self.unsupported(COMPLEX_OR_VECTOR, to, span))
+                self.wide_conversion(node, to)
             }
             _ => Err(mismatch(span)),
         }
@@ -179,8 +178,12 @@ impl Parser<'_> {
                 Ok(self.int(1, Type::INT, span))
             }
             _ if self.ast.types.scalar(ty).is_some() => Ok(node),
+            _ if matches!(self.ast.types.kind(ty), Kind::Complex(_)) => {
+                let zero = self.int(0, Type::INT, span);
+                self.complex_compare(CompareOp::Ne, [node, zero], ty.unqualified(), span)
+            }
             _ if self.ast.types.is_complex_or_vector(ty) => {
-                Ok(self.unsupported(COMPLEX_OR_VECTOR, Type::INT, span))
+                Ok(self.unsupported(NOT_BY_LANES, Type::INT, span))
             }
             _ => Err(Fault::new(span, "this must be a number or a pointer")),
         }

@@ -4,10 +4,9 @@ use super::Parser;
 use super::declarator::{Declarator, Naming};
 use super::scope::{Binding, Namespace};
 use super::specifier::{Specifiers, Storage};
-use crate::frontend::ast::{Cleanup, CleanupId, EntityId, NodeId, NodeKind, Statement};
+use crate::frontend::ast::{NodeId, Statement};
 use crate::frontend::error::{Checked, Fault};
 use crate::frontend::lex::{Symbol, Tok};
-use crate::frontend::types::LocalId;
 use crate::ir::Span;
 
 impl Parser<'_> {
@@ -15,9 +14,8 @@ impl Parser<'_> {
     pub(super) fn external_declaration(&mut self) -> Checked<()> {
         self.function.reset();
         while self.eat(Tok::Extension) {}
-        if self.eat(Tok::Asm) {
-            self.parenthesized(Self::quoted_name)?;
-            return self.expect(Tok::Semicolon).map(drop);
+        if self.at(Tok::Asm) {
+            return self.top_level_assembly();
         }
         let may_start = matches!(
             self.token.kind,
@@ -163,17 +161,5 @@ impl Parser<'_> {
             Some(function) => self.add_cleanup(local, function),
             None => Ok(()),
         }
-    }
-
-    fn add_cleanup(&mut self, local: LocalId, function: EntityId) -> Checked<()> {
-        let span = self.function.locals[local.index()].span;
-        let variable = self.local(local, span);
-        let address = self.address_of(variable, span)?;
-        let callee = self.node(NodeKind::Entity(function), self.ast[function].ty, span);
-        let call = self.call(callee, &[address], span)?;
-        let id = CleanupId::new(self.function.cleanups.len());
-        let outer = self.function.flow.cleanup.replace(id);
-        self.function.cleanups.push(Cleanup { call, outer });
-        Ok(())
     }
 }

@@ -6,7 +6,8 @@ use super::declarator::Declarator;
 use super::scope::{Binding, Namespace};
 use super::specifier::{Specifiers, Storage};
 use crate::frontend::ast::{Definition, Entity, EntityId, NodeId};
-use crate::frontend::error::Checked;
+use crate::frontend::error::{Checked, quoted};
+use crate::frontend::is_listed;
 use crate::frontend::lex::{Symbol, Tok};
 use crate::frontend::types::{Signature, Type};
 use crate::ir::Span;
@@ -86,7 +87,13 @@ impl Parser<'_> {
         entity.in_system_header |= in_system_header;
         entity.external &= !is_static;
         entity.thread_local |= specifiers.thread_local;
-        self.apply_attributes(id, &declarator.attributes);
+        if specifiers.register && self.scopes.at_file_scope() {
+            self.refuse_program(span, "a global variable in a register");
+        }
+        if self.scopes.at_file_scope() {
+            self.note_inline(id, specifiers, &declarator.attributes);
+        }
+        self.apply_attributes(id, &declarator.attributes, span);
         match self.scopes.lookup_here(Namespace::Ordinary, name) {
             Some(Binding::Entity(known)) if known == id => {}
             _ => self.bind_new(name, span, Binding::Entity(id))?,
@@ -140,15 +147,24 @@ impl Parser<'_> {
         })
     }
 
-    fn apply_attributes(&mut self, id: EntityId, attributes: &Attributes) {
+    fn apply_attributes(&mut self, id: EntityId, attributes: &Attributes, span: Span) {
         let entity = self.entity_mut(id);
         entity.weak |= attributes.weak;
         entity.no_return |= attributes.no_return;
-        entity.label = attributes.label.or(entity.label);
+        entity.always_inline |= attributes.always_inline;
+        entity.section = attributes.section.or(entity.section);
+        if let Some(label) = attributes.label {
+            self.set_label(id, label, span);
+        }
         if let Some(target) = attributes.alias {
-            let target = self.make_alias(id, target);
-            let target = self.entity_mut(target);
-            target.weak |= attributes.weak_reference && target.definition == Definition::None;
+            self.make_alias(id, target, attributes.weak_reference);
+        }
+        let name = self.spelling(self.ast[id].name);
+        if attributes.returns_twice
+            && !name.contains("setjmp")
+            && !is_listed("vfork getcontext swapcontext", name)
+        {
+            self.refuse_program(span, format!("{}, which returns twice", quoted(name)));
         }
         let ast = &mut self.ast;
         ast.constructors
@@ -157,29 +173,16 @@ impl Parser<'_> {
             .extend(attributes.destructor.map(|priority| (priority, id)));
     }
 
-    /// Returns the entity that `target` names.
-    fn make_alias(&mut self, id: EntityId, target: Symbol) -> EntityId {
-        let Entity { span, ty, .. } = self.ast[id];
-        let target = self.implied_entity(target, span, ty);
-        self.entity_mut(id).definition = Definition::Alias(target);
-        target
-    }
-
-    pub(super) fn apply_weak_pragmas(&mut self) {
-        for (name, target) in std::mem::take(&mut self.lexer.directives.weak) {
-            let name = self.lexer.names.intern(name);
-            let target = target.map(|target| self.lexer.names.intern(target));
-            let aliased = target.and_then(|target| self.scopes.linked(target));
-            if let Some(Entity { span, ty, .. }) = aliased.map(|id| self.ast[id]) {
-                self.implied_entity(name, span, ty);
-            }
-            if let Some(id) = self.scopes.linked(name) {
-                self.entity_mut(id).weak = true;
-                if let Some(target) = target {
-                    self.make_alias(id, target);
-                }
-            }
+    /// Notes whether a declaration makes the function's `inline` body its external definition. In
+    /// C99 any but a plain `inline` does, and in GNU C89 only a plain `inline`.
+    fn note_inline(&mut self, id: EntityId, specifiers: &Specifiers, attributes: &Attributes) {
+        let is_plain_inline = specifiers.inline && specifiers.storage != Storage::Extern;
+        let is_gnu = self.dialect.gnu_inline || attributes.gnu_inline;
+        let entity = self.entity_mut(id);
+        if is_gnu && !entity.gnu_inline {
+            (entity.gnu_inline, entity.emitted) = (true, false);
         }
+        entity.emitted |= is_plain_inline == entity.gnu_inline;
     }
 
     /// The signature of a function entity.

@@ -1,14 +1,15 @@
 //! Function definitions, and what the parser keeps while it is in one.
 
 use rustc_hash::FxHashMap;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::Parser;
 use super::declarator::{Declarator, Naming, Parameters};
 use super::scope::{Binding, Namespace};
 use super::specifier::{Specifiers, Storage};
 use crate::frontend::ast::{
-    Cleanup, CleanupId, Definition, FunctionBody, FunctionBodyId, Label, LabelId, Local, NodeId,
-    NodeKind, Statement, Switch,
+    Cleanup, CleanupId, Definition, Entity, FunctionBody, FunctionBodyId, Label, LabelId, Local,
+    NodeId, NodeKind, Statement, Switch,
 };
 use crate::frontend::error::{Checked, Fault};
 use crate::frontend::lex::{Symbol, Tok};
@@ -90,6 +91,7 @@ impl Parser<'_> {
             return self.nested_function(name, &declarator, parameters);
         }
         let id = self.declare_entity(name, specifiers, &declarator)?;
+        let start = self.token.span;
         let mut body = self.function_body(name, &declarator, parameters)?;
         self.check_labels()?;
         if let Some(declared) = self.signature_of(id) {
@@ -109,6 +111,17 @@ impl Parser<'_> {
         let definition = Definition::Function(FunctionBodyId::new(self.ast.bodies.len()));
         self.define(id, definition, declarator.span)?;
         self.entity_mut(id).inline = specifiers.inline;
+        let has_linkage = specifiers.inline && self.ast[id].external;
+        let copy = Entity {
+            external: false,
+            label: None,
+            section: None,
+            ..self.ast[id]
+        };
+        let copy = has_linkage.then(|| self.add_entity(copy));
+        self.entity_mut(id).inline_body = copy;
+        let text = self.lexer.text(self.span_from(start));
+        body.inline_text = has_linkage.then(|| xxh3_64(text.as_bytes()));
         self.ast.bodies.push(FunctionBody {
             calls_setjmp: state.calls_setjmp,
             has_jumps: state.has_jumps,
@@ -133,9 +146,7 @@ impl Parser<'_> {
         if let Some(Binding::Entity(_)) = self.scopes.lookup_here(Namespace::Ordinary, name) {
             // Uses between its declaration and here have been taken for an external function's.
             self.emit(Statement::Evaluate(refusal));
-            self.ast
-                .unsupported
-                .push((declarator.span, "a nested function"));
+            self.refuse_program(declarator.span, "a nested function");
         }
         self.scopes
             .bind(Namespace::Ordinary, name, Binding::Value(refusal));

@@ -1,7 +1,7 @@
 //! Expressions that designate objects, and those that change them.
 
 use super::Parser;
-use super::conversion::COMPLEX_OR_VECTOR;
+use super::lanes::NOT_BY_LANES;
 use crate::frontend::ast::{AtomicOp, NodeId, NodeKind};
 use crate::frontend::error::{Checked, Fault};
 use crate::frontend::lex::Token;
@@ -197,8 +197,9 @@ impl Parser<'_> {
     ) -> Checked<NodeId> {
         self.require_modifiable(target)?;
         let ty = self.value_type(target);
-        if self.ast.types.is_complex_or_vector(ty) {
-            return Ok(self.unsupported(COMPLEX_OR_VECTOR, ty, span));
+        let is_wide = |node| self.ast.types.is_complex_or_vector(self.ty(node));
+        if is_wide(target) || is_wide(operand) {
+            return self.wide_update(op, target, operand, yields_old, span);
         }
         let is_atomic = self.ty(target).is_atomic();
         // No call may come between the read and the write, and a retry must not repeat one.
@@ -238,6 +239,34 @@ impl Parser<'_> {
                 )
             }
         };
+        Ok(self.sequence(&setup, result, span))
+    }
+
+    /// The same, where one side is a vector or a complex number.
+    fn wide_update(
+        &mut self,
+        op: BinaryOp,
+        target: NodeId,
+        operand: NodeId,
+        yields_old: bool,
+        span: Span,
+    ) -> Checked<NodeId> {
+        let (ty, place) = (self.value_type(target), self.span(target));
+        if self.ty(target).is_atomic() || self.bit_field(target).is_some() {
+            return Ok(self.unsupported(NOT_BY_LANES, ty, span));
+        }
+        let mut setup = Vec::new();
+        let operand = self.as_untyped_result(operand, ty).unwrap_or(operand);
+        let operand = self.bind(operand, &mut setup);
+        let address = self.take_address(target, place);
+        let address = self.bind(address, &mut setup);
+        let object = self.deref(address, place)?;
+        let old = self.bind(object, &mut setup);
+        let new = self.binary(op, old, operand, span)?;
+        let mut result = self.assign(object, new, span)?;
+        if yields_old {
+            setup.push(std::mem::replace(&mut result, old));
+        }
         Ok(self.sequence(&setup, result, span))
     }
 }

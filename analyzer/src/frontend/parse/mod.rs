@@ -8,6 +8,8 @@ mod attribute;
 mod builtin;
 mod builtin_math;
 mod call;
+mod cleanup;
+mod complex;
 mod constant;
 mod conversion;
 mod declaration;
@@ -17,7 +19,10 @@ mod entity;
 mod expression;
 mod function;
 mod initializer;
+mod intrinsic;
 mod jump;
+mod lanes;
+mod linkage;
 mod lvalue;
 mod node;
 mod operator;
@@ -28,14 +33,18 @@ mod specifier;
 mod statement;
 mod tag;
 
-use super::MAX_NESTING;
 use super::ast::{Ast, NodeId};
+use super::build::Dialect;
 use super::error::{Checked, Fault, quoted};
 use super::lex::{Lexer, Names, Symbol, Tok, Token};
-use super::types::{Type, Types};
-use crate::ir::{DataModel, Span};
+use super::types::{IntKind, Type, Types};
+use super::{MAX_NESTING, Settings};
+use crate::ir::{Caveat, Span};
 
 pub struct Parser<'a> {
+    settings: Settings,
+    /// That of the current unit.
+    dialect: Dialect,
     lexer: Lexer<'a>,
     token: Token,
     peeked: Option<Token>,
@@ -56,8 +65,10 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(program: &'a str, data_model: DataModel) -> Self {
+    pub fn new(program: &'a str, settings: Settings) -> Self {
         let mut parser = Self {
+            settings,
+            dialect: Dialect::default(),
             lexer: Lexer::new(program),
             token: Token {
                 kind: Tok::End,
@@ -67,7 +78,7 @@ impl<'a> Parser<'a> {
             peeked: None,
             previous_end: 0,
             nesting: 0,
-            ast: Ast::new(Types::new(data_model)),
+            ast: Ast::new(Types::new(settings.data_model)),
             scopes: scope::Scopes::new(),
             function: function::State::default(),
             lengths: Vec::new(),
@@ -81,16 +92,46 @@ impl<'a> Parser<'a> {
     }
 
     /// translation-unit = external-declaration*
-    pub fn unit(&mut self, text: Span) -> Checked<()> {
+    pub fn unit(&mut self, text: Span, dialect: Dialect) -> Checked<()> {
+        let first = self.ast.entities.len();
+        self.dialect = dialect;
         self.lexer.start_unit(text);
         self.advance();
         self.scopes.enter();
         while !self.at(Tok::End) {
+            self.refuse_parallel_pragma();
             self.external_declaration()?;
         }
-        self.apply_weak_pragmas();
+        self.refuse_parallel_pragma();
+        self.ast.caveats.append(&mut self.lexer.directives.caveats);
+        self.finish_linkage(first);
+        self.ast.units.push((text, first..self.ast.entities.len()));
         self.scopes.leave_unit();
         Ok(())
+    }
+
+    /// One that no statement has taken, such as `threadprivate`, is about a declaration.
+    fn refuse_parallel_pragma(&mut self) {
+        if std::mem::take(&mut self.lexer.directives.parallel) {
+            self.refuse_program(self.token.span, "an OpenMP or OpenACC pragma");
+        }
+    }
+
+    /// Records something that is not modelled, and matters whether or not its code is reached.
+    fn refuse_program(&mut self, span: Span, what: impl Into<String>) {
+        self.ast.caveats.push(Caveat {
+            reason: what.into(),
+            span: Some(span),
+            doubts_executions: true,
+        });
+    }
+
+    /// Plain `char`.
+    fn char_type(&self) -> Type {
+        match self.dialect.unsigned_char {
+            true => Type::integer(IntKind::PlainUChar),
+            false => Type::CHAR,
+        }
     }
 
     /// The program, its names, and where its line markers are.

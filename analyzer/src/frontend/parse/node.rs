@@ -2,8 +2,8 @@
 
 use super::{Parser, too_deep};
 use crate::frontend::MAX_NESTING;
-use crate::frontend::arithmetic::Constant;
-use crate::frontend::ast::{AtomicOp, Definition, Node, NodeId, NodeKind, StringId};
+use crate::frontend::arithmetic::{Constant, wrapped};
+use crate::frontend::ast::{Arguments, Definition, Node, NodeId, NodeKind, StringId};
 use crate::frontend::error::{Checked, Fault};
 use crate::frontend::lex::Symbol;
 use crate::frontend::types::{LocalId, Type};
@@ -16,8 +16,11 @@ impl Parser<'_> {
         let mut depth = if is_block { self.deepest } else { 0 };
         let mut has_effects = is_block
             || matches!(kind, Assign(..) | Update { .. } | Call(..) | Alloca(_))
-            || matches!(kind, Atomic(..) | Fence(_) | Unreachable);
-        self.for_each_operand(kind, |operand| {
+            || matches!(kind, Atomic(..) | Fence(_) | Unreachable)
+            || ty.is_atomic() && !self.settings.for_first_schedules;
+        let mut uses_current = matches!(kind, Current);
+        self.ast.for_each_operand(kind, |operand| {
+            uses_current |= self.ast[operand].uses_current;
             depth = depth.max(self.ast[operand].depth);
             has_effects |= self.ast[operand].has_effects;
         });
@@ -29,63 +32,24 @@ impl Parser<'_> {
             span,
             depth,
             has_effects,
+            uses_current: uses_current && !matches!(kind, Update { .. }),
         });
         NodeId::new(self.ast.nodes.len() - 1)
     }
 
-    fn for_each_operand(&self, kind: NodeKind, mut visit: impl FnMut(NodeId)) {
-        use NodeKind::*;
-        match kind {
-            Deref(a)
-            | Member(a, _)
-            | AddressOf(a)
-            | Decay(a)
-            | Unary(_, a)
-            | Cast(a)
-            | Alloca(a)
-            | Atomic(a, _, AtomicOp::Load) => visit(a),
-            Binary(_, a, b)
-            | Compare(_, a, b)
-            | And(a, b)
-            | Or(a, b)
-            | Comma(a, b)
-            | Assign(a, b)
-            | Offset {
-                base: a, index: b, ..
-            }
-            | Update {
-                target: a,
-                value: b,
-                ..
-            }
-            | Atomic(a, _, AtomicOp::Store(b) | AtomicOp::Modify(_, b)) => {
-                [a, b].into_iter().for_each(visit)
-            }
-            Conditional(a, b, c)
-            | Atomic(
-                a,
-                _,
-                AtomicOp::CompareExchange {
-                    expected: b,
-                    new: c,
-                    ..
-                },
-            ) => [a, b, c].into_iter().for_each(visit),
-            Call(callee, arguments) => {
-                visit(callee);
-                self.ast
-                    .arguments(arguments)
-                    .iter()
-                    .copied()
-                    .for_each(visit);
-            }
-            Literal(_, items) => self.ast[items]
-                .iter()
-                .filter_map(|item| item.value)
-                .for_each(visit),
-            Constant(_) | Local(_) | Entity(_) | Current | Statements(..) | VariadicArguments
-            | Fence(_) | Unreachable | Unsupported(_) => {}
+    pub(super) fn list(&mut self, nodes: &[NodeId]) -> Arguments {
+        let first = self.ast.arguments.len() as u32;
+        self.ast.arguments.extend(nodes);
+        Arguments {
+            first,
+            count: nodes.len() as u32,
         }
+    }
+
+    /// Some value of type `ty` that depends on `operands`, and may hold the addresses in them.
+    pub(super) fn opaque(&mut self, operands: &[NodeId], ty: Type, span: Span) -> NodeId {
+        let operands = self.list(operands);
+        self.node(NodeKind::Opaque(operands), ty.unqualified(), span)
     }
 
     pub(super) fn check_depth(&self, node: NodeId) -> Checked<NodeId> {
@@ -112,6 +76,12 @@ impl Parser<'_> {
     }
 
     pub(super) fn constant(&mut self, value: Constant, ty: Type, span: Span) -> NodeId {
+        let value = match (value, self.ast.types.width(ty), self.ast.types.int_kind(ty)) {
+            (Constant::Int(value), Some(width), Some(kind)) => {
+                Constant::Int(wrapped(value, width, kind.is_signed()))
+            }
+            _ => value,
+        };
         self.node(NodeKind::Constant(value), ty.unqualified(), span)
     }
 
@@ -199,6 +169,38 @@ impl Parser<'_> {
         steps.fold(result, |rest, &step| {
             self.node(NodeKind::Comma(step, rest), ty, span)
         })
+    }
+
+    /// Binds the arguments of a built-in function, if their order can matter. Its translation may
+    /// then use them in any order.
+    pub(super) fn bind_in_any_order(
+        &mut self,
+        arguments: &mut [NodeId],
+        span: Span,
+    ) -> Option<NodeId> {
+        let is_fixed = |&node: &NodeId| match self.ast[node].kind {
+            NodeKind::AddressOf(object) => matches!(
+                self.ast[object].kind,
+                NodeKind::Local(_) | NodeKind::Entity(_)
+            ),
+            kind => matches!(kind, NodeKind::Constant(_)),
+        };
+        let open: Vec<_> = (0..arguments.len())
+            .filter(|&at| !is_fixed(&arguments[at]))
+            .collect();
+        let acts = |&at: &usize| {
+            self.ast[arguments[at]].has_effects
+                && !matches!(self.ast[arguments[at]].kind, NodeKind::AddressOf(_))
+        };
+        if open.len() < 2 || !open.iter().any(acts) || self.settings.for_first_schedules {
+            return None;
+        }
+        let mut setup = Vec::new();
+        for at in open {
+            arguments[at] = self.bind(arguments[at], &mut setup);
+        }
+        let setup = self.list(&setup);
+        Some(self.node(NodeKind::Unsequenced(setup), Type::VOID, span))
     }
 
     /// `(void) 0`

@@ -1,14 +1,13 @@
 //! The types of the operators that compute values, and their folding.
 
 use super::Parser;
-use super::conversion::COMPLEX_OR_VECTOR;
 use crate::frontend::arithmetic::{Constant, is_exact};
 use crate::frontend::ast::{NodeId, NodeKind};
 use crate::frontend::error::{Checked, Fault};
-use crate::frontend::types::{Kind, Type};
+use crate::frontend::types::{IntKind, Kind, Type};
 use crate::ir::{BinaryOp, CompareOp, Scalar, Span, UnaryOp};
 
-fn invalid_operands(span: Span) -> Fault {
+pub fn invalid_operands(span: Span) -> Fault {
     Fault::new(
         span,
         "the operator does not apply to operands of these types",
@@ -31,11 +30,21 @@ impl Parser<'_> {
                 return Err(invalid_operands(span));
             }
             Some(scalar) => scalar,
-            None => return self.unsupported_arithmetic(operand, operand, span),
+            None if self.ast.types.is_complex_or_vector(ty) => {
+                return match op {
+                    Some(op) => self.wide_unary(op, operand, span),
+                    None => Ok(self.rvalue(operand, span)),
+                };
+            }
+            None => return Err(invalid_operands(span)),
         };
         Ok(match (op, self.as_constant(operand)) {
             (None, _) => self.rvalue(operand, span),
             (Some(op), Some(value)) => self.constant(value.unary(op, scalar), ty, span),
+            (Some(UnaryOp::Negate), None) if self.dialect.wraps && scalar.is_signed() => {
+                let zero = self.int(0, ty, span);
+                self.arithmetic(BinaryOp::Sub, zero, operand, span)
+            }
             (Some(op), None) => self.node(NodeKind::Unary(op, operand), ty, span),
         })
     }
@@ -68,7 +77,10 @@ impl Parser<'_> {
             _ => None,
         };
         let Some(ty) = ty else {
-            return self.unsupported_arithmetic(left, right, span);
+            let ty = self
+                .wide_type(left, right)
+                .ok_or_else(|| invalid_operands(span))?;
+            return self.wide_binary(op, [left, right], ty, span);
         };
         let (left, right) = (self.convert(left, ty)?, self.convert(right, ty)?);
         Ok(self.arithmetic(op, left, right, span))
@@ -101,36 +113,40 @@ impl Parser<'_> {
             .and_then(|(a, b, scalar)| a.binary(op, b, scalar));
         match folded {
             Some(value) => self.constant(value, ty, span),
+            None if self.is_loose(ty) => self.opaque(&[left, right], ty, span),
+            None if self.dialect.wraps => self.wrapping(op, left, right, span),
             None => self.node(NodeKind::Binary(op, left, right), ty, span),
         }
     }
 
-    /// The type in which operands combine if one is complex or a vector.
-    fn wide_type(&mut self, left: NodeId, right: NodeId) -> Option<Type> {
-        let (left, right) = (self.value_type(left), self.value_type(right));
-        let types = &mut self.ast.types;
-        let (a, b) = match (types.kind(left), types.kind(right)) {
-            (Kind::Vector(..), _) => return Some(left),
-            (_, Kind::Vector(..)) => return Some(right),
-            (Kind::Complex(a), Kind::Complex(b)) => (a, b),
-            (Kind::Complex(a), _) => (a, right),
-            (_, Kind::Complex(b)) => (left, b),
-            _ => return None,
-        };
-        let part = types.common(a, b)?;
-        Some(types.add(Kind::Complex(part)))
+    /// Whether the compiler is free to compute in this type as it likes.
+    fn is_loose(&self, ty: Type) -> bool {
+        self.dialect.loose_floats && self.ast.types.scalar(ty).is_some_and(Scalar::is_float)
     }
 
-    fn unsupported_arithmetic(
-        &mut self,
-        left: NodeId,
-        right: NodeId,
-        span: Span,
-    ) -> Checked<NodeId> {
-        let ty = self
-            .wide_type(left, right)
-            .ok_or_else(|| invalid_operands(span))?;
-        Ok(self.unsupported(COMPLEX_OR_VECTOR, ty, span))
+    /// An operation in the type of `left` that wraps where it would overflow. It is done in a wider
+    /// type if there is one, in which the analysis keeps track of negative numbers too.
+    fn wrapping(&mut self, op: BinaryOp, left: NodeId, right: NodeId, span: Span) -> NodeId {
+        use BinaryOp::*;
+        let ty = self.value_type(left);
+        let kind = self.ast.types.int_kind(ty).filter(|kind| kind.is_signed());
+        let Some(kind) = kind.filter(|_| matches!(op, Add | Sub | Mul | Shl)) else {
+            return self.node(NodeKind::Binary(op, left, right), ty, span);
+        };
+        let is_narrow = kind.scalar(self.ast.types.data_model).size() <= 4 && op != Shl;
+        let safe = Type::integer(if is_narrow {
+            IntKind::LongLong
+        } else {
+            kind.unsigned()
+        });
+        let left = self.scalar_cast(left, safe);
+        let right = if op == Shl {
+            right
+        } else {
+            self.scalar_cast(right, safe)
+        };
+        let result = self.node(NodeKind::Binary(op, left, right), safe, span);
+        self.scalar_cast(result, ty)
     }
 
     /// `base + index` or `base - index`
@@ -209,13 +225,13 @@ impl Parser<'_> {
         let ty = match (types.kind(self.ty(left)), types.kind(self.ty(right))) {
             (Kind::Pointer(_), _) => Some(self.ty(left)),
             (_, Kind::Pointer(_)) => Some(self.ty(right)),
-            (Kind::Complex(_), _) | (_, Kind::Complex(_)) => {
-                return Ok(self.unsupported(COMPLEX_OR_VECTOR, Type::INT, span));
-            }
             _ => self.common_type(left, right),
         };
         let Some(ty) = ty else {
-            return self.unsupported_arithmetic(left, right, span);
+            let ty = self
+                .wide_type(left, right)
+                .ok_or_else(|| invalid_operands(span))?;
+            return self.wide_compare(op, [left, right], ty, span);
         };
         let (left, right) = (self.convert(left, ty)?, self.convert(right, ty)?);
         Ok(self.comparison(op, left, right, span))
@@ -231,6 +247,13 @@ impl Parser<'_> {
     ) -> NodeId {
         match self.foldable(left, right) {
             Some((a, b, scalar)) => self.int(a.compare(op, b, scalar).into(), Type::INT, span),
+            None if self.is_loose(self.ty(left)) => {
+                let (unknown, zero) = (
+                    self.opaque(&[left, right], Type::INT, span),
+                    self.int(0, Type::INT, span),
+                );
+                self.comparison(CompareOp::Ne, unknown, zero, span)
+            }
             None => self.node(NodeKind::Compare(op, left, right), Type::INT, span),
         }
     }

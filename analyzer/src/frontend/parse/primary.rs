@@ -5,7 +5,6 @@ use super::scope::{Binding, Namespace};
 use crate::frontend::ast::{NodeId, NodeKind};
 use crate::frontend::error::{Checked, Fault};
 use crate::frontend::lex::{Tok, Token};
-use crate::frontend::types::Type;
 use crate::ir::Span;
 
 impl Parser<'_> {
@@ -96,7 +95,7 @@ impl Parser<'_> {
         match self.spelling(symbol) {
             "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__" => {
                 let name = self.function_name().map_or("", |name| self.spelling(name));
-                Ok(self.string_object(name.into(), Type::CHAR, span))
+                Ok(self.string_object(name.into(), self.char_type(), span))
             }
             spelling if self.at(Tok::OpenParen) || spelling.starts_with("__builtin_") => {
                 Ok(self.implicit_function(symbol, span))

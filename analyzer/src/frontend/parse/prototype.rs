@@ -7,9 +7,11 @@ use crate::frontend::types::{FloatKind, IntKind, Kind, Signature, Type};
 /// `v`oid, `i`nt, `u`nsigned, `l`ong, `L`ong long, si`z`e_t, `p`ointer, `s`tring. After a `.`, any
 /// arguments may follow.
 const FUNCTIONS: &[(&str, &str)] = &[
+    ("v.", "abort trap exit _exit _Exit free ia32_pause"),
+    ("ipi", "__sigsetjmp"),
     (
-        "v.",
-        "abort trap exit _exit _Exit free ia32_pause ia32_mfence ia32_lfence ia32_sfence",
+        "vp",
+        "__pthread_register_cancel __pthread_unregister_cancel __pthread_unwind_next",
     ),
     ("pz", "malloc alloca"),
     ("pzz", "calloc aligned_alloc"),
@@ -52,6 +54,9 @@ const FUNCTIONS: &[(&str, &str)] = &[
     ("ll", "labs"),
     ("LL", "llabs"),
     ("L", "ia32_rdtsc"),
+    ("Lu", "ia32_xgetbv"),
+    ("uuui", "ia32_cpuid"),
+    ("p", "thread_pointer"),
     ("s", "FILE FUNCTION"),
     ("pu", "return_address frame_address"),
 ];

@@ -21,6 +21,8 @@ pub struct Specifiers {
     pub storage: Storage,
     pub thread_local: bool,
     pub inline: bool,
+    /// `register` or `auto`.
+    pub register: bool,
     /// `__auto_type`: `ty` has only the qualifiers.
     pub inferred: bool,
     /// The type is a struct or union without a tag, defined here.
@@ -131,7 +133,8 @@ impl Parser<'_> {
                 Tok::Static => found.storage = Storage::Static,
                 Tok::Extern => found.storage = Storage::Extern,
                 Tok::Typedef => found.storage = Storage::Typedef,
-                Tok::Auto | Tok::Extension => {}
+                Tok::Auto => found.register = true,
+                Tok::Extension => {}
                 Tok::ThreadLocal => found.thread_local = true,
                 Tok::Inline => found.inline = true,
                 Tok::Noreturn => found.attributes.no_return = true,
@@ -148,6 +151,9 @@ impl Parser<'_> {
         let real = words.real_type();
         let real = real.filter(|&ty| !words.complex || self.ast.types.common(ty, ty).is_some());
         found.ty = real.ok_or_else(|| Fault::new(start, "these type specifiers conflict"))?;
+        if found.ty == Type::CHAR {
+            found.ty = self.char_type();
+        }
         if words.complex {
             found.ty = self.ast.types.add(Kind::Complex(found.ty));
         }

@@ -27,13 +27,16 @@ impl Parser<'_> {
         while !self.at(Tok::CloseBrace) {
             self.member_declaration(&mut members)?;
         }
-        let pack = self.lexer.directives.pack;
+        // Under `-fpack-struct`, gcc ignores the pragma.
+        let pragma = self.lexer.directives.pack.filter(|_| !self.dialect.packed);
+        let pack = pragma.or(self.dialect.pack);
         self.advance();
         self.attributes(&mut attributes)?;
         let packing = Packing {
-            packed: attributes.packed,
+            packed: attributes.packed || self.dialect.packed,
             aligned: attributes.aligned,
             pack,
+            pack_flag: self.dialect.pack,
         };
         let types = &mut self.ast.types;
         if types.size(ty).is_some() {
@@ -135,6 +138,11 @@ impl Parser<'_> {
             if width.is_none() {
                 return Err(Fault::new(span, "no bit-field has this type and width"));
             }
+            if let Some(width) =
+                width.filter(|&width| width > 32 && Some(width) < room && !self.dialect.clang)
+            {
+                ty = self.ast.types.narrowed(ty, width);
+            }
             self.attributes(&mut declarator.attributes)?;
         }
         if self.ast.types.is_variable_length(ty) {
@@ -185,7 +193,9 @@ impl Parser<'_> {
         if self.eat(Tok::OpenBrace) {
             enumerators = self.enumerators()?;
             self.attributes(&mut attributes)?;
-            let fitting = Type::integer(self.fitting_kind(&enumerators, attributes.packed));
+            let fitting = Type::integer(
+                self.fitting_kind(&enumerators, attributes.packed || self.dialect.short_enums),
+            );
             let fitting = self.resized(fitting, &attributes)?;
             underlying = underlying.or(self.ast.types.int_kind(fitting));
         }

@@ -9,7 +9,7 @@ use super::{seeds, try_load};
 use crate::frontend::lex::literal;
 use crate::ir::{DataModel, Global, InitValue, Scalar};
 
-fn has_gcc_for_x86() -> bool {
+pub fn has_gcc_for_x86() -> bool {
     let output = Command::new("cc")
         .args(["-dM", "-E", "-xc", "/dev/null"])
         .output();

@@ -95,8 +95,8 @@ fn static_objects_keep_their_addresses_and_kinds() {
 #[test]
 fn what_acts_unmodelled_before_main_is_not_dropped() {
     for start in [
-        "void f(void) {} void (*p)(void) __attribute__((section(\".init_array\"))) = f; int main(void) {}",
-        "_Complex double z = 1.0 + 2.0i; int main(void) { return __real__ z; }",
+        "void f(void) {} void (*p)(void) __attribute__((section(\".ctors\"))) = f; int main(void) {}",
+        "_Complex double z = 1.0 / 2.0i; int main(void) { return __real__ z; }",
         "double root = __builtin_sqrt(2); int main(void) { return root; }",
         "int main(void) {\n#pragma omp parallel\n{ } }",
     ] {

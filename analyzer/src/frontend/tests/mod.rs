@@ -1,12 +1,15 @@
 //! Tests of the whole front end, from C text to the IR.
 
 mod against_gcc;
+mod builds;
 mod generate;
 mod listing;
 mod lowering;
 mod mutation;
+mod natively;
 mod projects;
 mod refusals;
+mod verdicts;
 
 use super::{Error, load_text};
 use crate::ir::{DataModel, Program};

@@ -19,6 +19,7 @@ fn project(files: &[(&str, impl AsRef<[u8]>)], flags: &[&str]) -> Result<Program
             path: name.into(),
             directory: Some(folder.path().into()),
             preprocessor_args: flags.iter().map(Into::into).collect(),
+            ..Unit::default()
         }));
     }
     on_large_stack(|| load(&units, DataModel::Lp64)).map_err(|error| error.to_string())
@@ -123,7 +124,7 @@ fn a_compilation_database_gives_each_unit_its_flags() {
         &file("compile_commands.json"),
         r#"[{"directory": "src", "file": "a.c", "command": "cc -I '../my include' -DA=1 -MD -o a.o -c a.c"},
             {"directory": ".", "file": "src/b.c", "arguments": ["cc", "-D", "B=\"x y\"", "src/b.c"]},
-            {"directory": "src", "file": "b.c", "command": "cc -fPIC b.c"},
+            {"directory": "src", "file": "b.c", "command": "cc -fPIC -DB='\"x y\"' b.c"},
             {"directory": "src", "file": "c.cpp", "command": "c++ c.cpp"}]"#,
     );
     let units = compile_commands(&file("compile_commands.json")).unwrap();

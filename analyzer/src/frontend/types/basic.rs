@@ -8,6 +8,8 @@ use crate::ir::{DataModel, Scalar};
 pub enum IntKind {
     Bool,
     Char,
+    /// `char` under `-funsigned-char`.
+    PlainUChar,
     SChar,
     UChar,
     Short,
@@ -23,9 +25,10 @@ pub enum IntKind {
 }
 
 impl IntKind {
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 15] = [
         Self::Bool,
         Self::Char,
+        Self::PlainUChar,
         Self::SChar,
         Self::UChar,
         Self::Short,
@@ -58,7 +61,7 @@ impl IntKind {
 
     pub fn scalar(self, data_model: DataModel) -> Scalar {
         let size = match self {
-            Self::Bool | Self::Char | Self::SChar | Self::UChar => 1,
+            Self::Bool | Self::Char | Self::PlainUChar | Self::SChar | Self::UChar => 1,
             Self::Short | Self::UShort => 2,
             Self::Int | Self::UInt => 4,
             Self::Long | Self::ULong => data_model.pointer().size() as u8,
@@ -166,7 +169,7 @@ impl Types {
     /// `ty` after the integer promotions.
     pub fn promoted(&self, ty: Type) -> Type {
         match self.kind(ty) {
-            Kind::Int(kind) => Type::integer(kind.max(IntKind::Int)),
+            Kind::Int(kind) if self.width(ty).is_none() => Type::integer(kind.max(IntKind::Int)),
             _ => ty.unqualified(),
         }
     }
@@ -185,6 +188,13 @@ impl Types {
             (Kind::Float(a), Kind::Float(b)) => Type::float(a.max(b)),
             (Kind::Float(kind), Kind::Int(_)) | (Kind::Int(_), Kind::Float(kind)) => {
                 Type::float(kind)
+            }
+            (Kind::Int(_), Kind::Int(_)) if self.width(a).or(self.width(b)).is_some() => {
+                let rank = |&ty: &Type| {
+                    let scalar = self.scalar(ty).unwrap_or(Scalar::INT);
+                    (self.width(ty).unwrap_or(scalar.bits()), !scalar.is_signed())
+                };
+                std::cmp::max_by_key(self.promoted(a), self.promoted(b), rank)
             }
             (Kind::Int(a), Kind::Int(b)) => {
                 let (low, high) = (a.min(b).max(IntKind::Int), a.max(b).max(IntKind::Int));

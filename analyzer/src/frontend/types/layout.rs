@@ -19,6 +19,8 @@ pub struct Packing {
     pub packed: bool,
     pub aligned: Option<u32>,
     pub pack: Option<u32>,
+    /// That of `-fpack-struct=N`, which unlike the pragma also acts on bit-fields of width zero.
+    pub pack_flag: Option<u32>,
 }
 
 impl Types {
@@ -171,7 +173,10 @@ impl Types {
             return (round_up(free, align), align);
         };
         if width == 0 {
-            return (round_up(free, natural.max(asked)), 1);
+            let align = natural
+                .max(asked)
+                .min(packing.pack_flag.unwrap_or(u32::MAX));
+            return (round_up(free, align), 1);
         }
         let mut start = member.aligned.map_or(free, |a| round_up(free, capped(a)));
         if !packed && packing.pack.is_none() {

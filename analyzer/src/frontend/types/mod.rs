@@ -146,6 +146,8 @@ struct Entry {
     /// The logarithm of the alignment that an attribute has set.
     align: Option<u8>,
     is_enum: bool,
+    /// The bits of an integer type, if they are fewer than its size holds.
+    width: Option<u8>,
     /// The pointer to the unqualified type, or `void` until it is first needed.
     pointer: Type,
 }
@@ -182,6 +184,7 @@ impl Types {
             kind,
             align: None,
             is_enum: false,
+            width: None,
             pointer: Type::VOID,
         });
         Type::at(self.entries.len() - 1)
@@ -215,6 +218,22 @@ impl Types {
             ..self.entries[ty.index()]
         });
         Type::at(self.entries.len() - 1).qualified(ty.qualifiers())
+    }
+
+    /// The type of a bit-field that is too wide to be promoted to `int`. gcc computes in its width:
+    /// with `unsigned long n : 40`, `n + 1` wraps at 2^40.
+    pub fn narrowed(&mut self, ty: Type, width: u32) -> Type {
+        self.entries.push(Entry {
+            width: Some(width as u8),
+            pointer: Type::VOID,
+            ..self.entries[ty.index()]
+        });
+        Type::at(self.entries.len() - 1).qualified(ty.qualifiers())
+    }
+
+    /// The width of a [narrowed](Self::narrowed) type.
+    pub fn width(&self, ty: Type) -> Option<u32> {
+        self.entries[ty.index()].width.map(u32::from)
     }
 
     /// The signature of a prototype, still without its result.

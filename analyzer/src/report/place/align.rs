@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::tokens::{Token, tokens};
 
 #[derive(Debug, PartialEq, Eq)]
@@ -15,53 +17,68 @@ pub struct Alignment {
     pub exact: bool,
 }
 
-/// Where `part` of `expanded` stands in `written`; `None` if that line cannot have been its source.
-pub fn align(expanded: &str, part: Range<usize>, written: &str) -> Option<Alignment> {
-    if expanded == written {
-        let (range, exact) = (part, true);
-        return Some(Alignment { range, exact });
-    }
-    let lines = Lines::new(tokens(expanded), tokens(written));
-    let middle = lines.middle(&lines.written);
-    let first_difference = lines.written[middle.clone()].first();
-    if first_difference.is_some_and(|token| !token.is_name()) {
-        return None;
-    }
-    let starts_before = |at| lines.expanded.partition_point(|token| token.start < at);
-    let part = starts_before(part.start)..starts_before(part.end);
-    if part.is_empty() {
-        return None;
-    }
-    let (first, last) = match lines.find(part.clone()) {
-        Some(first) => (Some(first), Some(first + part.len() - 1)),
-        None => (lines.find_token(part.start), lines.find_token(part.end - 1)),
-    };
-    let (exact, found) = match (first, last) {
-        (Some(first), Some(last)) if first <= last => (true, first..last + 1),
-        _ if middle.is_empty() => return None,
-        _ => {
-            let end = last.map_or(middle.end, |last| middle.end.max(last + 1));
-            (
-                false,
-                first.map_or(middle.start, |first| first.min(middle.start))..end,
-            )
-        }
-    };
-    let found = &lines.written[found];
-    let range = found.first()?.start..found.last()?.range().end;
-    Some(Alignment { range, exact })
-}
-
-struct Lines<'a> {
-    expanded: Vec<Token<'a>>,
-    written: Vec<Token<'a>>,
+/// A preprocessed line and a written one. Each is read once, however many parts are looked for.
+pub struct Aligner {
+    pub are_equal: bool,
+    expanded: Side,
+    written: Side,
     /// How many tokens the two share at their start, and at their end.
     prefix: usize,
     suffix: usize,
+    /// Where each run of tokens that has been looked for starts, on both sides.
+    occurrences: FxHashMap<Vec<Word>, [Vec<usize>; 2]>,
 }
 
-impl<'a> Lines<'a> {
-    fn new(expanded: Vec<Token<'a>>, written: Vec<Token<'a>>) -> Self {
+/// The spelling of a token. Equal spellings have equal numbers on both sides.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Word {
+    number: usize,
+    is_name: bool,
+}
+
+#[derive(Default)]
+struct Side {
+    words: Vec<Word>,
+    bytes: Vec<Range<usize>>,
+    indices: FxHashMap<Word, Vec<usize>>,
+}
+
+impl Side {
+    fn new<'a>(tokens: &[Token<'a>], numbers: &mut FxHashMap<&'a str, usize>) -> Self {
+        let mut side = Self::default();
+        for (index, token) in tokens.iter().enumerate() {
+            let next = numbers.len();
+            let word = Word {
+                number: *numbers.entry(token.text).or_insert(next),
+                is_name: token.is_name(),
+            };
+            side.words.push(word);
+            side.bytes.push(token.range());
+            side.indices.entry(word).or_default().push(index);
+        }
+        side
+    }
+
+    /// Where `run` starts. Only the places of its rarest word are tried.
+    fn occurrences(&self, run: &[Word]) -> Vec<usize> {
+        let indices = |at: usize| self.indices.get(&run[at]).map_or(&[][..], Vec::as_slice);
+        let rarest = (0..run.len())
+            .min_by_key(|&at| indices(at).len())
+            .unwrap_or_default();
+        let starts = indices(rarest)
+            .iter()
+            .filter_map(|index| index.checked_sub(rarest));
+        starts
+            .filter(|&at| self.words[at..].starts_with(run))
+            .collect()
+    }
+}
+
+impl Aligner {
+    pub fn new(expanded: &str, written: &str) -> Self {
+        let are_equal = expanded == written;
+        let [expanded, written] =
+            [expanded, written].map(|line| if are_equal { Vec::new() } else { tokens(line) });
         let same = |(one, other): &(&Token, &Token)| one == other;
         let prefix = expanded.iter().zip(&written).take_while(same).count();
         let rests = (
@@ -84,43 +101,89 @@ impl<'a> Lines<'a> {
                 _ => {}
             }
         }
+        let mut numbers = FxHashMap::default();
         Self {
-            expanded,
-            written,
+            are_equal,
+            expanded: Side::new(&expanded, &mut numbers),
+            written: Side::new(&written, &mut numbers),
             prefix,
             suffix,
+            occurrences: FxHashMap::default(),
         }
     }
 
-    fn middle(&self, line: &[Token]) -> Range<usize> {
-        self.prefix..line.len() - self.suffix
+    /// Where `part` of the preprocessed line stands in the written one; `None` if that cannot have
+    /// been its source.
+    pub fn align(&mut self, part: Range<usize>) -> Option<Alignment> {
+        if self.are_equal {
+            let (range, exact) = (part, true);
+            return Some(Alignment { range, exact });
+        }
+        let middle = self.middle(&self.written);
+        let first_difference = self.written.words[middle.clone()].first();
+        if first_difference.is_some_and(|word| !word.is_name) {
+            return None;
+        }
+        let starts_before = |at| {
+            self.expanded
+                .bytes
+                .partition_point(|token| token.start < at)
+        };
+        let part = starts_before(part.start)..starts_before(part.end);
+        if part.is_empty() {
+            return None;
+        }
+        let (first, last) = match self.find(part.clone()) {
+            Some(first) => (Some(first), Some(first + part.len() - 1)),
+            None => (self.find_token(part.start), self.find_token(part.end - 1)),
+        };
+        let (exact, found) = match (first, last) {
+            (Some(first), Some(last)) if first <= last => (true, first..last + 1),
+            _ if middle.is_empty() => return None,
+            _ => {
+                let end = last.map_or(middle.end, |last| middle.end.max(last + 1));
+                (
+                    false,
+                    first.map_or(middle.start, |first| first.min(middle.start))..end,
+                )
+            }
+        };
+        let found = &self.written.bytes[found];
+        let range = found.first()?.start..found.last()?.end;
+        Some(Alignment { range, exact })
+    }
+
+    fn middle(&self, side: &Side) -> Range<usize> {
+        self.prefix..side.words.len() - self.suffix
     }
 
     /// The index in the written line of a run of tokens of the expanded line.
-    fn find(&self, run: Range<usize>) -> Option<usize> {
+    fn find(&mut self, run: Range<usize>) -> Option<usize> {
+        let ends = [&self.expanded, &self.written].map(|side| self.middle(side).end);
         if run.end <= self.prefix {
             return Some(run.start);
         }
-        if run.start >= self.middle(&self.expanded).end {
-            return Some(run.start + self.written.len() - self.expanded.len());
+        if run.start >= ends[0] {
+            return Some(run.start + ends[1] - ends[0]);
         }
-        let wanted = &self.expanded[run.clone()];
-        let occurrences = |line: &[Token]| -> Vec<usize> {
-            let starts = run.start.min(self.prefix)..self.middle(line).end;
-            starts
-                .filter(|&at| line[at..].starts_with(wanted))
-                .collect()
-        };
-        let (from, to) = (occurrences(&self.expanded), occurrences(&self.written));
-        match to[..] {
+        let wanted = &self.expanded.words[run.clone()];
+        let all = self.occurrences.entry(wanted.to_vec());
+        let all = all.or_insert_with(|| {
+            [&self.expanded, &self.written].map(|side| side.occurrences(wanted))
+        });
+        let [from, to] = [0, 1].map(|side| {
+            let before = |end| all[side].partition_point(|&at| at < end);
+            &all[side][before(run.start.min(self.prefix))..before(ends[side])]
+        });
+        match *to {
             // A macro may use its argument several times.
-            [only] if wanted.iter().any(|token| token.is_name()) => Some(only),
+            [only] if wanted.iter().any(|word| word.is_name) => Some(only),
             _ if from.len() == to.len() => Some(to[from.binary_search(&run.start).ok()?]),
             _ => None,
         }
     }
 
-    fn find_token(&self, index: usize) -> Option<usize> {
+    fn find_token(&mut self, index: usize) -> Option<usize> {
         self.find(index..index + 1)
     }
 }
@@ -130,6 +193,10 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+
+    fn align(expanded: &str, part: Range<usize>, written: &str) -> Option<Alignment> {
+        Aligner::new(expanded, written).align(part)
+    }
 
     /// Takes and gives lines in which `«` and `»` enclose the part.
     fn marked(expanded: &str, written: &str) -> Option<(String, bool)> {

@@ -38,7 +38,8 @@ impl File {
 
     pub fn line(&self, number: u32) -> Option<&str> {
         let start = *self.line_starts.get(number.checked_sub(1)? as usize)?;
-        self.text[start..].split('\n').next()
+        let next = self.line_starts.get(number as usize);
+        Some(&self.text[start..next.map_or(self.text.len(), |next| next - 1)])
     }
 }
 

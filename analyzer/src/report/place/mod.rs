@@ -6,18 +6,44 @@ mod tokens;
 
 use std::cell::OnceCell;
 use std::fmt;
-use std::ops::Range;
+use std::ops::{Deref, Range};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use crate::ir::{Function, Location, Program, Span};
+use crate::ir::{Characters, Function, Location, Program, Span};
+use align::Aligner;
 use files::Files;
 pub use files::{Origin, from_here};
 
 /// The most characters of C that are quoted in a sentence.
 const MAX_QUOTED: usize = 60;
+
+/// The text of a line, which all its excerpts share.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Line(Arc<(String, Characters)>);
+
+impl From<&str> for Line {
+    fn from(text: &str) -> Self {
+        Self(Arc::new((text.to_owned(), Characters::of(text))))
+    }
+}
+
+impl Deref for Line {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.0.0
+    }
+}
+
+/// A line of a file that a preprocessed line may come from.
+struct Candidate {
+    file: String,
+    source: Line,
+    aligner: Aligner,
+}
 
 /// A part of one line of a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,7 +52,7 @@ pub struct Excerpt {
     /// Counted from 1.
     pub line: u32,
     /// The whole line.
-    pub source: Arc<str>,
+    pub source: Line,
     /// The bytes of `source` that are meant.
     pub range: Range<usize>,
 }
@@ -42,7 +68,7 @@ impl Excerpt {
     }
 
     fn column_of(&self, byte: usize) -> usize {
-        self.source[..byte].chars().count() + 1
+        self.source.0.1.count(0..byte) + 1
     }
 }
 
@@ -84,8 +110,9 @@ pub struct Places<'a> {
     program: &'a Program,
     files: Files<'a>,
     known: FxHashMap<Span, Arc<Place>>,
-    /// Generated code can have thousands of places on one long line.
-    lines: FxHashSet<Arc<str>>,
+    /// Generated code can have thousands of places on one long line, so each preprocessed line is
+    /// read once. It goes by where it starts.
+    lines: FxHashMap<usize, (Line, Vec<Candidate>)>,
     /// The text that each function's body covers, in order.
     bodies: OnceCell<Vec<(Span, &'a str)>>,
 }
@@ -96,7 +123,7 @@ impl<'a> Places<'a> {
             program,
             files: Files::new(origin, program.sources.files().collect()),
             known: FxHashMap::default(),
-            lines: FxHashSet::default(),
+            lines: FxHashMap::default(),
             bodies: OnceCell::new(),
         }
     }
@@ -118,17 +145,34 @@ impl<'a> Places<'a> {
         let (named, physical) = (sources.locate(span), sources.locate_physical(span));
         let (line, range) = sources.line(span);
         let full_text = sources.text(span);
-        let stored = (named != physical).then(|| self.preprocessed(span, physical));
-        let candidates = self.files.named(&named.file).iter().filter_map(|file| {
-            let source = file.line(named.line)?;
-            Some((file, source, align::align(line, range.clone(), source)?))
+        let start = (span.start as usize).saturating_sub(range.start);
+        let (preprocessed, candidates) = self.lines.entry(start).or_insert_with(|| {
+            let candidates = self.files.named(&named.file).iter().filter_map(|file| {
+                let source = file.line(named.line)?;
+                Some(Candidate {
+                    file: file.name.clone(),
+                    source: source.into(),
+                    aligner: Aligner::new(line, source),
+                })
+            });
+            (line.into(), candidates.collect())
         });
+        let as_preprocessed = |location: Location| Excerpt {
+            file: location.file,
+            line: location.line.max(1),
+            source: preprocessed.clone(),
+            range: range.clone(),
+        };
+        let stored = (named != physical).then(|| as_preprocessed(physical));
+        let aligned = (candidates.iter_mut())
+            .filter_map(|candidate| Some((candidate.aligner.align(range.clone())?, candidate)));
         // An input that was preprocessed earlier may be older than the files that it names.
-        let trusted = candidates.filter(|(.., found)| found.exact || stored.is_none());
-        let best = trusted.min_by_key(|(_, source, found)| (!found.exact, *source != line));
+        let trusted = aligned.filter(|(found, _)| found.exact || stored.is_none());
+        let best =
+            trusted.min_by_key(|(found, candidate)| (!found.exact, !candidate.aligner.are_equal));
         let is_stand_in = best.is_none() && stored.is_some();
         let (text, written) = match best {
-            Some((file, source, found)) => {
+            Some((found, Candidate { file, source, .. })) => {
                 let is_whole = found.exact && range.len() == full_text.len();
                 let text = if is_whole {
                     &source[found.range.clone()]
@@ -136,14 +180,14 @@ impl<'a> Places<'a> {
                     full_text
                 };
                 let excerpt = Excerpt {
-                    file: file.name.clone(),
+                    file: file.clone(),
                     line: named.line,
-                    source: intern(&mut self.lines, source),
+                    source: source.clone(),
                     range: found.range,
                 };
                 (one_line(text), excerpt)
             }
-            None => (one_line(full_text), self.preprocessed(span, named)),
+            None => (one_line(full_text), as_preprocessed(named)),
         };
         let function = self.function_around(span).map(str::to_owned);
         Place {
@@ -152,16 +196,6 @@ impl<'a> Places<'a> {
             is_stand_in,
             text,
             function,
-        }
-    }
-
-    fn preprocessed(&mut self, span: Span, location: Location) -> Excerpt {
-        let (source, range) = self.program.sources.line(span);
-        Excerpt {
-            file: location.file,
-            line: location.line.max(1),
-            source: intern(&mut self.lines, source),
-            range,
         }
     }
 
@@ -176,14 +210,6 @@ impl<'a> Places<'a> {
         let &(body, name) = bodies.get(after.checked_sub(1)?)?;
         (span.start < body.end).then_some(name)
     }
-}
-
-fn intern(lines: &mut FxHashSet<Arc<str>>, line: &str) -> Arc<str> {
-    lines.get(line).cloned().unwrap_or_else(|| {
-        let line = Arc::from(line);
-        lines.insert(Arc::clone(&line));
-        line
-    })
 }
 
 fn extent(function: &Function) -> Option<Span> {

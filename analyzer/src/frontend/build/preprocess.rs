@@ -1,55 +1,127 @@
 //! Runs the system's C preprocessor.
 
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::{env, fs, thread};
+use std::process::Command;
+use std::{env, fs, io};
 
-use super::{Error, MAX_UNIT_BYTES, Unit};
-use crate::ir::DataModel;
+use rustc_hash::FxHashSet;
+
+use super::Unit;
+use super::flags::Flags;
+use super::limits::{LIMITS, Outcome, capture};
+use crate::frontend::{Error, MAX_UNIT_BYTES};
+use crate::ir::{Caveat, DataModel};
 use crate::text;
 
 /// Keeps gcc from breaking a line at each macro of a system header. Other compilers refuse it.
 const KEEP_LINES_WHOLE: &str = "-ftrack-macro-expansion=0";
-const MAX_DIAGNOSTIC_BYTES: u64 = 64 << 10;
 
-/// Whether the unit's flags can change a text that has no directives.
-pub(super) fn defines_macros(unit: &Unit) -> bool {
-    let defines = |flag: &[u8]| {
-        let mut args = unit.preprocessor_args.iter();
-        args.any(|arg| arg.as_encoded_bytes().starts_with(flag))
-    };
-    unit.path.extension().is_none_or(|ending| ending != "i")
-        && (defines(b"-D") || defines(b"-include") || defines(b"-imacros"))
+pub struct Output {
+    pub text: String,
+    /// Where our preprocessor has not done what the build's would.
+    pub caveats: Vec<Caveat>,
+}
+
+/// The words of `CC`, or `cc`.
+pub fn compiler() -> Vec<String> {
+    let given = env::var("CC").ok().filter(|words| !words.trim().is_empty());
+    let words = given.as_deref().unwrap_or("cc").split_whitespace();
+    words.map(str::to_owned).collect()
 }
 
 /// Preprocesses `text`, the decoded content of the unit's file.
-pub(super) fn run(unit: &Unit, text: &str, data_model: DataModel) -> Result<String, Error> {
+pub fn run(unit: &Unit, flags: &Flags, text: &str, data_model: DataModel) -> Result<Output, Error> {
     let path = unit.full_path();
     let copy = copy_if_needed(&path, text).map_err(|error| {
         let message = format!("cannot make a copy for the preprocessor: {error}; check TMPDIR");
         Error::in_file(&path, &message)
     })?;
-    let attempt = |extra: Option<&str>| {
-        let mut command = command(unit, copy.as_ref().map(|copy| &*copy.1), data_model);
-        capture(command.args(extra)).map_err(|error| {
+    let mut optional: Vec<&str> = flags.predefining.iter().map(String::as_str).collect();
+    optional.push(KEEP_LINES_WHOLE);
+    let mut caveats = Vec::new();
+    let outcome = loop {
+        let mut command = command(unit, flags, copy.as_ref().map(|copy| &*copy.1), data_model);
+        let outcome = capture(command.args(&optional), LIMITS).map_err(|error| {
             let message = format!(
                 "cannot run the C preprocessor `{}`: {error}; install gcc or clang, name one in \
                  CC, or pass a preprocessed file",
                 command.get_program().display()
             );
             Error::in_file(&path, &message)
-        })
+        })?;
+        let refused = optional.iter().position(|flag| is_refused(flag, &outcome));
+        match refused.map(|at| optional.remove(at)) {
+            None => break outcome,
+            Some(KEEP_LINES_WHOLE) => {}
+            Some(flag) => caveats.push(caveat(format!(
+                "the flag `{flag}`, which the preprocessor refuses (name the build's compiler in CC)"
+            ))),
+        }
     };
-    let mut outcome = attempt(Some(KEEP_LINES_WHOLE))?;
-    if matches!(&outcome, Outcome::Failed(said) if said.contains(KEEP_LINES_WHOLE)) {
-        outcome = attempt(None)?;
-    }
+    let exhausted = |limit: String| {
+        let way_out = "look for a macro that grows without bound or an #include of a device, or \
+                       preprocess the file yourself";
+        Err(Error::in_file(
+            &path,
+            &format!("preprocessing takes more than {limit}; {way_out}"),
+        ))
+    };
     match outcome {
-        Outcome::Text(bytes) => Ok(text::decode(bytes)),
+        Outcome::Text(bytes) => {
+            let text = text::decode(bytes);
+            if flags.dialect.clang && !compiler().iter().any(|word| word.contains("clang")) {
+                caveats.extend(test_for_clang(unit, &text));
+            }
+            Ok(Output { text, caveats })
+        }
         Outcome::TooLarge => Err(Error::too_large(&path)),
+        Outcome::OutOfMemory => exhausted(format!("{} MiB of memory", LIMITS.memory_bytes >> 20)),
+        Outcome::OutOfTime => exhausted(format!(
+            "{} s of CPU time or {} s in all",
+            LIMITS.cpu_seconds,
+            LIMITS.wall_time.as_secs()
+        )),
         Outcome::Failed(said) => Err(explain(&path, &said, data_model)),
     }
+}
+
+/// Compilers quote a flag that they refuse, or only its value: `bad value 'x' for '-march='`.
+fn is_refused(flag: &str, outcome: &Outcome) -> bool {
+    let value = flag.split_once('=').map(|(_, value)| format!("'{value}'"));
+    let names = |line: &str| {
+        line.contains(flag) || value.as_ref().is_some_and(|value| line.contains(value))
+    };
+    let is_complaint = |line: &str| line.contains("error: ") && names(line);
+    matches!(outcome, Outcome::Failed(said) if said.lines().any(is_complaint))
+}
+
+fn caveat(reason: String) -> Caveat {
+    Caveat {
+        reason,
+        span: None,
+        doubts_executions: true,
+    }
+}
+
+/// For a unit that the build compiles with clang: a file of the program's own that asks whether it
+/// is, and has been told no. `text` is the preprocessor's output, whose markers name the files.
+fn test_for_clang(unit: &Unit, text: &str) -> Option<Caveat> {
+    let markers = text.lines().filter(|line| line.starts_with("# "));
+    let files = markers.filter_map(|line| line.split_once('"')?.1.rsplit_once('"'));
+    let mut seen = FxHashSet::default();
+    let mut own = files.filter(|&(file, flags)| !flags.contains('3') && seen.insert(file));
+    let (file, _) = own.find(|(file, _)| {
+        let path = unit
+            .directory
+            .as_deref()
+            .unwrap_or(Path::new(""))
+            .join(file);
+        path.is_file()
+            && text::read(&path, MAX_UNIT_BYTES).is_ok_and(|text| text.contains("__clang"))
+    })?;
+    Some(caveat(format!(
+        "what {file} does under `__clang__`, since the build uses clang (set CC=clang)"
+    )))
 }
 
 /// The preprocessor reads only UTF-8, and cannot read a pipe a second time. Such a text is copied
@@ -69,11 +141,10 @@ fn copy_if_needed(path: &Path, text: &str) -> io::Result<Option<(tempfile::TempD
     Ok(Some((folder, copy)))
 }
 
-fn command(unit: &Unit, copy: Option<&Path>, data_model: DataModel) -> Command {
-    let compiler = env::var("CC").unwrap_or_default();
-    let mut words = compiler.split_whitespace();
-    let mut command = Command::new(words.next().unwrap_or("cc"));
-    command.args(words).env("LC_ALL", "C");
+fn command(unit: &Unit, flags: &Flags, copy: Option<&Path>, data_model: DataModel) -> Command {
+    let compiler = compiler();
+    let mut command = Command::new(&compiler[0]);
+    command.args(&compiler[1..]).env("LC_ALL", "C");
     command.args(["-E", "-w", "-std=gnu17"]);
     if data_model == DataModel::Ilp32 {
         command.arg("-m32");
@@ -86,53 +157,17 @@ fn command(unit: &Unit, copy: Option<&Path>, data_model: DataModel) -> Command {
         command.arg("-iquote");
         command.arg(as_operand(folder.unwrap_or(Path::new("."))));
     }
-    command.args(&unit.preprocessor_args).args(["-x", "c"]);
+    command.args(&flags.preprocessing).args(["-x", "c"]);
     command.arg(as_operand(copy.unwrap_or(&unit.path)));
     command
 }
 
 /// `path` in a form that a compiler takes for neither an option nor a file of options.
-pub(super) fn as_operand(path: &Path) -> PathBuf {
+pub fn as_operand(path: &Path) -> PathBuf {
     match path.as_os_str().as_encoded_bytes() {
         [b'-' | b'@', ..] => Path::new(".").join(path),
         _ => path.to_owned(),
     }
-}
-
-enum Outcome {
-    Text(Vec<u8>),
-    TooLarge,
-    Failed(String),
-}
-
-fn capture(command: &mut Command) -> io::Result<Outcome> {
-    command.stdin(Stdio::null());
-    command.stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = command.spawn()?;
-    let (stdout, stderr) = (child.stdout.take(), child.stderr.take());
-    // A pipe is closed at its limit, which ends a preprocessor that goes on writing.
-    let (text, said) = thread::scope(|scope| {
-        let said = scope.spawn(|| read_up_to(stderr, MAX_DIAGNOSTIC_BYTES));
-        (read_up_to(stdout, MAX_UNIT_BYTES + 1), said.join())
-    });
-    let status = child.wait()?;
-    let text = text?;
-    Ok(if text.len() as u64 > MAX_UNIT_BYTES {
-        Outcome::TooLarge
-    } else if status.success() {
-        Outcome::Text(text)
-    } else {
-        let said = said.ok().and_then(Result::ok).unwrap_or_default();
-        Outcome::Failed(format!("{}\n{status}", String::from_utf8_lossy(&said)))
-    })
-}
-
-fn read_up_to(pipe: Option<impl Read>, limit: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    if let Some(pipe) = pipe {
-        pipe.take(limit).read_to_end(&mut bytes)?;
-    }
-    Ok(bytes)
 }
 
 /// Turns the preprocessor's diagnostics into its first error and the way out.
