@@ -110,7 +110,8 @@ impl Job<'_> {
             options, explain, ..
         } = self.request;
         let saved = self.replay.map(SavedSchedule::read).transpose()?;
-        let loaded = self.request.load();
+        let version = saved.as_ref().map(|saved| saved.schedule.version());
+        let loaded = self.request.load_for_schedule(version);
         let (program, origin) = loaded.map_err(|error| Error::Input(error.to_string()))?;
         let (findings, explored) = match saved {
             Some(saved) => (Findings::default(), saved.replay(&program, options)?),

@@ -79,11 +79,23 @@ impl Request {
 
     /// The program, and where a report finds the files that it was made from.
     pub(super) fn load(&self) -> Result<(Program, Origin), frontend::Error> {
+        self.load_for_schedule(None)
+    }
+
+    /// The same, translated as it was when a schedule of this format `version` was saved.
+    pub(super) fn load_for_schedule(
+        &self,
+        version: Option<u32>,
+    ) -> Result<(Program, Origin), frontend::Error> {
+        let settings = frontend::Settings {
+            data_model: self.data_model,
+            for_first_schedules: version == Some(1),
+        };
         let mut origin = Origin::default();
         let program = match &self.source {
             Source::Text { name, text } => {
                 origin.text = Some((name.clone(), text.clone()));
-                frontend::load_text(name, text, self.data_model)?
+                frontend::load_text(name, text, settings)?
             }
             Source::Files { files, database } => {
                 let mut units = units(files, database.as_deref())?;
@@ -91,7 +103,7 @@ impl Request {
                     self.add_flags(unit);
                     origin.folders.extend(unit.directory.clone());
                 }
-                frontend::load(&units, self.data_model)?
+                frontend::load(&units, settings)?
             }
         };
         origin.folders.sort_unstable();

@@ -326,7 +326,15 @@ impl Builder<'_> {
 
     /// `room` is how many bytes of the object lie at and past `target`.
     fn initialize_part(&mut self, target: Expr, item: &InitItem, room: u64, span: Span) {
-        let size = self.size(item.ty).min(room);
+        // The type of `char text[] = "abc"` has no size here. Version 1 of the schedules was saved
+        // by a translation that left such an array indeterminate.
+        let is_open =
+            self.ast.types.size(item.ty).is_none() && !self.context.settings.for_first_schedules;
+        let size = if is_open {
+            room
+        } else {
+            self.size(item.ty).min(room)
+        };
         match item.value {
             None => self.emit(InstrKind::Zero { target, size }, span),
             Some(value) if self.ast.types.is_aggregate(item.ty) => {
