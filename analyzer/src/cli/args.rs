@@ -64,6 +64,27 @@ pub struct Args {
     #[arg(help_heading = "Input")]
     data_model: DataModel,
 
+    /// Run the program with this argument, in place of small ones that are made up
+    #[arg(
+        long = "arg",
+        value_name = "WORD",
+        allow_hyphen_values = true,
+        help_heading = "Test input"
+    )]
+    arguments: Vec<OsString>,
+
+    /// Run it with this environment variable
+    #[arg(long = "env", value_name = "NAME=VALUE", help_heading = "Test input")]
+    environment: Vec<OsString>,
+
+    /// Run it with this file as its standard input
+    #[arg(long, value_name = "FILE", help_heading = "Test input")]
+    stdin: Option<PathBuf>,
+
+    /// Give it a private copy of this file or folder, under the same path
+    #[arg(long = "file", value_name = "PATH", help_heading = "Test input")]
+    input_files: Vec<PathBuf>,
+
     /// Read these options from a config file; flags win
     #[arg(long, value_name = "FILE", help_heading = "Analysis")]
     config: Option<PathBuf>,
@@ -147,8 +168,14 @@ pub enum Format {
 impl Args {
     /// The files that the command reads.
     pub fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
-        let others = [&self.compile_commands, &self.config, &self.replay];
-        self.files.iter().chain(others.into_iter().flatten())
+        let others = [
+            &self.compile_commands,
+            &self.config,
+            &self.replay,
+            &self.stdin,
+        ];
+        let lists = self.files.iter().chain(&self.input_files);
+        lists.chain(others.into_iter().flatten())
     }
 
     pub fn request(&self) -> Result<Request, ConfigError> {
@@ -158,6 +185,10 @@ impl Args {
         };
         request.include_dirs.clone_from(&self.include_dirs);
         request.defines.clone_from(&self.defines);
+        request.arguments.clone_from(&self.arguments);
+        request.environment.clone_from(&self.environment);
+        request.stdin.clone_from(&self.stdin);
+        request.input_files.clone_from(&self.input_files);
         request.data_model = self.data_model;
         request.options = self.options()?;
         request.explain = self.explain || self.format == Format::Json;

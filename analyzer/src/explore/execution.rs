@@ -8,6 +8,8 @@ use crate::ir::{FunctionId, Order, Point, Span};
 pub struct Execution {
     /// The choices that lead here, for [`replay`](super::replay).
     pub schedule: Schedule,
+    /// The arguments after the program's name, if it was given any or looks at them.
+    pub command_line: Option<Vec<String>>,
     /// The values that the program got from outside, in the order in which it asked.
     pub inputs: Vec<Input>,
     /// Main is the first, and the k-th thread created has index k.
@@ -36,7 +38,7 @@ pub struct WeakOrder {
 pub struct Input {
     /// The thread that asked for it.
     pub thread: usize,
-    /// The call that returned it; for the command line, the definition of `main`.
+    /// The call that returned it.
     pub span: Span,
     pub value: i128,
 }

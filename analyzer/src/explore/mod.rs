@@ -8,6 +8,8 @@ mod arithmetic;
 mod execution;
 mod exhaust;
 mod finds;
+mod input;
+mod libc;
 mod machine;
 mod random;
 mod replay;
@@ -21,9 +23,10 @@ mod tests;
 
 use crate::ir::{Point, Program};
 
-use machine::Machine;
+use machine::{Executable, Machine, Setup};
 
 pub use execution::{Action, Execution, Input, RacingAccess, Step, ThreadInfo, WeakOrder};
+pub use input::{InputError, TestInput, Text};
 pub use schedule::{ReplayError, Schedule};
 
 /// How much work a search may do, in interpreter steps, so that its result is the same on every
@@ -42,11 +45,24 @@ pub struct Settings {
     /// Follow the competition's rules: allocation and thread creation succeed, and neither `free`
     /// nor libc's hidden state is an access.
     pub sv_comp: bool,
+    /// Let allocation fail all the same.
+    pub malloc_may_fail: bool,
+    pub input: TestInput,
     /// Also try to exhaust the state space.
     pub prove: bool,
     /// The possible races of the static analysis. They only steer the search.
     pub alarms: Vec<(Point, Point)>,
     pub budget: Budget,
+}
+
+impl Settings {
+    fn setup(&self) -> Setup {
+        Setup {
+            sv_comp: self.sv_comp,
+            malloc_may_fail: self.malloc_may_fail,
+            input: self.input.clone(),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -78,8 +94,17 @@ pub fn search(program: &Program, settings: &Settings) -> Outcome {
         prove: settings.prove && program.caveats.is_empty(),
         ..settings.clone()
     };
-    let make_machine = || Machine::new(program, settings.sv_comp);
-    search::search(&make_machine, &settings, search::has_second_core())
+    let executable = Executable::new(program, settings.setup());
+    let make_machine = || Machine::new(&executable);
+    match search::search(&make_machine, &settings, search::has_second_core()) {
+        Outcome::Proved { states } if settings.input.is_given() => Outcome::GaveUp {
+            reason: format!(
+                "the explorer found no race in any of the {states} states that the test input \
+                 leads to, which says nothing of other inputs"
+            ),
+        },
+        outcome => outcome,
+    }
 }
 
 /// Why an execution of the IR need not be one of the real program.
@@ -89,16 +114,25 @@ fn doubt(program: &Program) -> Option<String> {
     Some(format!("the explorer does not model {}", caveat.reason))
 }
 
-/// Runs `schedule` again, and describes those of its races that the program still has.
+/// Runs `schedule` again, and describes those of its races that the program still has. It has
+/// its test input with it, which one in the settings replaces.
 pub fn replay(
     program: &Program,
     schedule: &Schedule,
-    sv_comp: bool,
+    settings: &Settings,
 ) -> Result<Vec<Execution>, ReplayError> {
     if let Some(reason) = doubt(program) {
         return Err(ReplayError::Mismatch(reason));
     }
-    replay::replay(&Machine::new(program, sv_comp), schedule)
+    let mut setup = settings.setup();
+    if let Some(saved) = schedule.test_input().filter(|_| !setup.input.is_given()) {
+        saved
+            .check()
+            .map_err(|error| ReplayError::Malformed(error.to_string()))?;
+        setup.input = saved.clone();
+    }
+    let executable = Executable::new(program, setup);
+    replay::replay(&Machine::new(&executable), schedule)
 }
 
 /// Explores all executions, going on past races. `reduction` leaves out equivalent schedules.
@@ -109,6 +143,7 @@ pub fn adjacent_pairs(
     reduction: bool,
     budget: Budget,
 ) -> AdjacentPairs {
-    let machine = Machine::new(program, sv_comp);
+    let executable = Executable::new(program, Setup::new(sv_comp));
+    let machine = Machine::new(&executable);
     exhaust::Exhauster::new(&finds::Finds::new(&machine)).collect_pairs(reduction, false, budget.0)
 }

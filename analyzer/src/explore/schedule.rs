@@ -5,6 +5,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::TestInput;
+
 /// All the choices of the executions that lead to some races.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(untagged)]
@@ -31,6 +33,9 @@ pub struct Counted {
 #[serde(deny_unknown_fields)]
 pub struct Anchored {
     version: u32,
+    /// What the user gave the program, if anything.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    test_input: Option<Box<TestInput>>,
     pub(super) races: Vec<SavedRace>,
 }
 
@@ -47,6 +52,9 @@ pub(super) struct Anchor(pub u64, pub u64);
 pub(super) struct SavedRace {
     /// The name of each thread's start function, by which a schedule is matched to a program.
     pub threads: Vec<String>,
+    /// For a reader. A replay gets it from the test input, or from the first inputs of main.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub command_line: Option<Vec<String>>,
     /// Pairs of a thread and the point up to which it runs.
     pub turns: Vec<(u32, Anchor)>,
     /// For each thread, in decimal.
@@ -121,9 +129,17 @@ impl Schedule {
         }
     }
 
-    pub(super) fn new(race: SavedRace) -> Self {
+    pub(super) fn test_input(&self) -> Option<&TestInput> {
+        match self {
+            Self::Counted(_) => None,
+            Self::Anchored(anchored) => anchored.test_input.as_deref(),
+        }
+    }
+
+    pub(super) fn new(race: SavedRace, input: &TestInput) -> Self {
         Self::Anchored(Anchored {
             version: Self::VERSION,
+            test_input: input.is_given().then(|| Box::new(input.clone())),
             races: vec![race],
         })
     }

@@ -228,20 +228,4 @@ impl Description {
         let calls = |effect: &Effect| matches!(effect, Effect::Calls { .. } | Effect::Exits);
         self.effects().any(calls) || self.operation.is_some_and(Builtin::calls_back)
     }
-
-    /// The [states](Pointer::State) that it changes without a lock.
-    pub fn unlocked_states(&self) -> impl Iterator<Item = &'static str> {
-        self.effects().filter_map(|effect| match effect {
-            Effect::Access {
-                kind: AccessKind::Writes | AccessKind::Receives,
-                memory:
-                    Memory {
-                        at: Pointer::State(state),
-                        ..
-                    },
-                locked: false,
-            } => Some(*state),
-            _ => None,
-        })
-    }
 }

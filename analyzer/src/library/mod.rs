@@ -4,7 +4,6 @@
 //! runs only the functions that it can run exactly, and takes from here which those are.
 
 mod builtin;
-mod by_name;
 mod description;
 pub mod format;
 #[allow(dead_code, reason = "the engines are moving here")]
@@ -13,7 +12,6 @@ mod parse;
 mod table;
 
 pub use builtin::{Attempt, Builtin, LockMode, ThreadApi};
-pub use by_name::{Model, lookup};
 pub use description::*;
 
 use table::EntryKind;

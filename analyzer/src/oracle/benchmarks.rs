@@ -103,6 +103,7 @@ impl Benchmark {
             prove: true,
             alarms: alarms.into_iter().flat_map(|alarm| alarm.points).collect(),
             budget,
+            ..Settings::default()
         };
         explore::search(&self.program, &settings)
     }

@@ -10,9 +10,9 @@ pub use guard::catching;
 pub use request::Request;
 
 use crate::digest::DigestSet;
-use crate::explore::{self, Outcome, Schedule};
+use crate::explore::{self, Outcome, Schedule, Settings};
 use crate::ir::Program;
-use crate::options::{Explore, Options};
+use crate::options::Explore;
 use crate::race::{self, Findings};
 use crate::report::{Exploration, Report, Resolver};
 use crate::text;
@@ -110,16 +110,18 @@ impl Job<'_> {
             options, explain, ..
         } = self.request;
         let saved = self.replay.map(SavedSchedule::read).transpose()?;
+        let settings = self.request.explorer_settings();
+        let settings = settings.map_err(|error| Error::Input(error.to_string()))?;
         let version = saved.as_ref().map(|saved| saved.schedule.version());
         let loaded = self.request.load_for_schedule(version);
         let (program, origin) = loaded.map_err(|error| Error::Input(error.to_string()))?;
         let (findings, explored) = match saved {
-            Some(saved) => (Findings::default(), saved.replay(&program, options)?),
+            Some(saved) => (Findings::default(), saved.replay(&program, &settings)?),
             None => {
                 let progress = |steps| (self.progress)(Stage::Solving { steps });
                 progress(0);
                 let findings = race::check(&program, options, *explain, &progress);
-                let explored = self.explore(&program, &findings);
+                let explored = self.explore(&program, &findings, settings);
                 (findings, explored)
             }
         };
@@ -130,7 +132,12 @@ impl Job<'_> {
         Ok(report)
     }
 
-    fn explore(&self, program: &Program, findings: &Findings) -> Exploration {
+    fn explore(
+        &self,
+        program: &Program,
+        findings: &Findings,
+        mut settings: Settings,
+    ) -> Exploration {
         let options = &self.request.options;
         if findings.proves_race_freedom() || options.explore == Explore::Off {
             return None;
@@ -139,12 +146,7 @@ impl Job<'_> {
             alarms: findings.alarms.len(),
         });
         let points = findings.alarms.iter().flat_map(|alarm| &alarm.points);
-        let settings = explore::Settings {
-            sv_comp: options.sv_comp,
-            prove: options.explore == Explore::Prove,
-            alarms: points.copied().collect(),
-            ..explore::Settings::default()
-        };
+        settings.alarms = points.copied().collect();
         // Caught here, a fault of the explorer does not cost the user the alarms.
         Some(catching("the explorer", || {
             explore::search(program, &settings)
@@ -172,8 +174,8 @@ impl SavedSchedule {
         })
     }
 
-    fn replay(&self, program: &Program, options: &Options) -> Result<Exploration, Error> {
-        let execution = explore::replay(program, &self.schedule, options.sv_comp);
+    fn replay(&self, program: &Program, settings: &Settings) -> Result<Exploration, Error> {
+        let execution = explore::replay(program, &self.schedule, settings);
         let execution = execution.map_err(|error| in_file(&self.path, error))?;
         Ok(Some(Ok(Outcome::Race(execution))))
     }

@@ -3,9 +3,10 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{self, Path, PathBuf};
 
+use crate::explore::{InputError, Settings, TestInput, Text};
 use crate::frontend::{self, Unit};
 use crate::ir::{DataModel, Program};
-use crate::options::Options;
+use crate::options::{Explore, Options};
 use crate::report::Origin;
 
 /// A program, and how to analyse it. Start from one of the constructors and set fields.
@@ -23,6 +24,15 @@ pub struct Request {
     pub options: Options,
     /// Also find the smallest sets of digests that prove the program and each shared location.
     pub explain: bool,
+    /// The words after the program's name, when the explorer runs it. This and the next three are
+    /// the *test input*. Without any, the explorer makes up small ones; with any, it proves nothing.
+    pub arguments: Vec<OsString>,
+    /// The program's whole environment, each as `NAME=VALUE`.
+    pub environment: Vec<OsString>,
+    /// A file for its standard input.
+    pub stdin: Option<PathBuf>,
+    /// Files and folders of which it gets private copies, under these same paths.
+    pub input_files: Vec<PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -74,7 +84,29 @@ impl Request {
             data_model: DataModel::default(),
             options: Options::default(),
             explain: false,
+            arguments: Vec::new(),
+            environment: Vec::new(),
+            stdin: None,
+            input_files: Vec::new(),
         }
+    }
+
+    /// What the explorer may assume and is given. The files of the test input are read here.
+    pub(super) fn explorer_settings(&self) -> Result<Settings, InputError> {
+        let texts = |words: &[OsString]| words.iter().map(Text::from).collect();
+        let (arguments, environment) = (texts(&self.arguments), texts(&self.environment));
+        Ok(Settings {
+            sv_comp: self.options.sv_comp,
+            malloc_may_fail: self.options.malloc_may_fail,
+            input: TestInput::read(
+                arguments,
+                environment,
+                self.stdin.as_deref(),
+                &self.input_files,
+            )?,
+            prove: self.options.explore == Explore::Prove,
+            ..Settings::default()
+        })
     }
 
     /// The program, and where a report finds the files that it was made from.

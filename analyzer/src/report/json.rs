@@ -85,6 +85,9 @@ fn race(race: &Race, report: &Report) -> Value {
 fn confirmed(confirmed: &Confirmed, report: &Report) -> Value {
     let mut value = race(&confirmed.race, report);
     value["threads"] = each(&confirmed.threads, thread);
+    if let Some(arguments) = &confirmed.command_line {
+        value["command_line"] = json!(arguments);
+    }
     // An input can be wider than the numbers that most readers of JSON keep exact.
     value["inputs"] = each(
         &confirmed.inputs,

@@ -138,6 +138,8 @@ pub struct Confirmed {
     pub race: Race,
     /// By their numbers.
     pub threads: Vec<Thread>,
+    /// The arguments after the program's name, if it was given any or looks at them.
+    pub command_line: Option<Vec<String>>,
     pub inputs: Vec<Input>,
     pub steps: Vec<Step>,
     pub schedule: Schedule,

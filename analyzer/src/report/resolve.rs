@@ -180,6 +180,7 @@ impl<'a> Resolver<'a> {
         Confirmed {
             race,
             threads,
+            command_line: execution.command_line,
             inputs,
             steps: steps.collect(),
             schedule: execution.schedule,

@@ -209,14 +209,19 @@ impl World for Branches<'_> {
     }
 
     fn input(&mut self, site: Site, scalar: Scalar, low: i128, high: i128) -> Result<Value, Fault> {
+        let answer = Answer::Input(Var(self.inputs.asked));
+        let value = self.imagine_number(scalar, low, high);
+        self.entries.push(Entry::Answer(site.thread, answer));
+        Ok(value)
+    }
+
+    fn imagine_number(&mut self, scalar: Scalar, low: i128, high: i128) -> Value {
         let var = Var(self.inputs.asked);
         self.inputs.asked += 1;
         self.inputs.set(var, Domain::new(low, high));
         self.entries.push(Entry::Input(low, high));
-        self.entries
-            .push(Entry::Answer(site.thread, Answer::Input(var)));
         self.terms.charge(8);
-        Ok(self.terms.make(Node::Var(var, scalar)).into())
+        self.terms.make(Node::Var(var, scalar)).into()
     }
 
     fn fails(&mut self, site: Site) -> Result<bool, Fault> {

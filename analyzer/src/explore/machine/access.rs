@@ -67,13 +67,13 @@ impl Cpu<'_> {
             write,
             atomic,
             in_section: self.stack.sections > 0,
-            point: self.point,
+            point: self.user_point(),
         })
     }
 
     /// Whether another thread that is alive may access the object.
     pub(super) fn is_contended(&self, object: ObjectId) -> bool {
-        let is_open = |object: &Object| object.shared && !object.read_only;
+        let is_open = |object: &Object| object.shared && !object.read_only && !object.internal;
         self.state.alive > 1 && self.state.memory.get(object).is_some_and(is_open)
     }
 
@@ -91,7 +91,7 @@ impl Cpu<'_> {
             return Ok(touch.at);
         }
         let object = self.object(touch.at.object)?;
-        if object.read_only {
+        if object.read_only || object.internal {
             return Ok(touch.at);
         }
         let is_shared = object.shared;
@@ -299,6 +299,10 @@ impl Cpu<'_> {
                 }
                 self.convert(Scalar::Unsigned(1), bits)
             }
+            Byte::Part { symbol, index, .. } => match self.expose(Value::Symbol(symbol)) {
+                Value::Int(number) => Value::Int(number >> (8 * index.min(15)) & 0xff),
+                _ => Value::Unknown,
+            },
             _ => Value::Unknown,
         }
     }

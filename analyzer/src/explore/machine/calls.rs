@@ -3,20 +3,23 @@
 use smallvec::SmallVec;
 
 use super::cpu::{Cpu, Flow, Stop, undefined, unmodelled};
-use super::natives::Args;
+use super::eval::UNKNOWN_CALLEE;
+use super::natives::{Args, Callee, Native};
 use super::{
-    Event, Fault, Frame, Machine, Object, Origin, Pointer, Progress, Symbol, Value, Wait, entry,
+    Channel, Event, Fault, Frame, Machine, Object, ObjectId, Origin, Pointer, Progress, Symbol,
+    Value, Wait, entry,
 };
+use crate::explore::libc::Coverage;
 use crate::ir::{
-    BlockId, Body, Call, Expr, FunctionId, InstrKind, Reg, Scalar, SlotId, Terminator,
+    BlockId, Body, Call, Expr, FunctionId, InstrKind, Point, Reg, Scalar, SlotId, Terminator,
     VARIADIC_CELL,
 };
-use crate::library::{self, Builtin, Model};
+use crate::library::Builtin;
 
 const DEEPEST_STACK: usize = 1 << 14;
 const MOST_REGISTERS: usize = 1 << 22;
 
-impl Cpu<'_> {
+impl<'a> Cpu<'a> {
     pub(super) fn call(&mut self, call: &Call) -> Flow<()> {
         let callee = self.eval(&call.callee)?;
         let callee = self.function(callee)?;
@@ -24,34 +27,79 @@ impl Cpu<'_> {
         for arg in &call.args {
             values.push(self.eval(arg)?);
         }
-        let function = self.machine.program.function(callee);
-        if function.body.is_some() {
+        if self.machine.program.function(callee).body.is_some() {
             return self.enter(callee, &values, &call.args);
         }
-        if let Some(state) = self.machine.hidden[callee.index()] {
-            self.touch(Pointer::to(state).into(), 1, true, false)?;
+        let simulated = self.machine.callee(callee).ok_or(Fault::Call(callee))?;
+        if let Some(result) = self.heed_interrupts(simulated, &values)? {
+            return self.complete_call(call.result, result);
         }
-        let Some(native) = self.machine.natives[callee.index()] else {
-            // That much of the call is certain, and may race.
-            self.gate_access()?;
-            return Err(Fault::Call(callee).into());
-        };
+        for &(state, writes) in &self.machine.hidden[callee.index()] {
+            if simulated.always_uses_states || self.world.covers_all() {
+                self.touch(Pointer::to(state).into(), 1, writes, false)?;
+            }
+        }
+        if self.machine.sv_comp && simulated.hidden_states.iter().any(|state| state.1) {
+            self.rule_out_proof("a state that libc hides, and threads may use in any order");
+        }
+        if !simulated.extra_arguments.is_empty() && simulated.extra_arguments.end <= values.len() {
+            values.drain(simulated.extra_arguments.clone());
+        }
         let body = self.body()?;
         let args = Args {
             callee,
-            name: &function.name,
+            twin: simulated.twin,
+            name: &simulated.name,
             values: &values,
+            exprs: &call.args,
             result: call.result.map(|reg| body.register(reg)),
         };
         self.extra_cost += 2;
-        let result = native.run(self, &args)?;
+        let result = simulated.native.run(self, &args)?;
         self.complete_call(call.result, result)
     }
 
+    /// Leaves a call to the function of the library's C that has the same name.
+    pub(super) fn delegate(&mut self, args: &Args) -> Flow<Value> {
+        // That much of the call is certain, and may race.
+        self.gate_access()?;
+        let twin = args.twin.ok_or(Fault::Call(args.callee))?;
+        self.enter(twin, args.values, args.exprs)
+            .and(Err(Stop::Again))
+    }
+
+    pub(super) fn is_in_library(&self) -> bool {
+        self.machine.is_library(self.point.function)
+    }
+
+    /// Where the thread is in the program's own code: within the library, at the call that led there.
+    pub(super) fn user_point(&self) -> Point {
+        if !self.is_in_library() {
+            return self.point;
+        }
+        let linked = &self.machine.executable.linked;
+        let mut points = self.stack.frames.iter().rev().map(|frame| frame.point);
+        let own = points.find(|point| !linked.is_library(point.function));
+        own.unwrap_or(entry(self.state.thread(self.id).start))
+    }
+
+    /// The run goes on with one particular answer from a part of the world, given as a noun phrase. That
+    /// rules out a proof, unless the user has asked about just this world.
+    pub(super) fn consult(&mut self, what: &'static str) {
+        if !self.machine.has_test_input() {
+            self.rule_out_proof(what);
+        }
+    }
+
+    /// Whether this is a proof for every world, and not only for that of a test input.
+    pub(super) fn covers_all_worlds(&self) -> bool {
+        self.world.covers_all() && !self.machine.has_test_input()
+    }
+
     pub(super) fn function(&self, value: Value) -> Flow<FunctionId> {
-        match value {
+        match self.recover(value) {
             Value::Symbol(Symbol::Function(function)) => Ok(function),
-            Value::Unknown => unmodelled("a call through a pointer that is not known"),
+            Value::Unknown => unmodelled(UNKNOWN_CALLEE),
             _ => undefined("a call of something that is not a function"),
         }
     }
@@ -88,13 +136,18 @@ impl Cpu<'_> {
         Err(Stop::Again)
     }
 
-    /// Pushes a frame. The arguments' expressions give the types of the variadic ones.
+    /// Pushes a frame. The last of `exprs` give the types of the variadic arguments.
     pub(super) fn enter(&mut self, callee: FunctionId, args: &[Value], exprs: &[Expr]) -> Flow<()> {
         let function = self.machine.program.function(callee);
         let body = function.body.as_ref().ok_or(Fault::Call(callee))?;
         if self.stack.frames.len() >= DEEPEST_STACK || self.stack.registers.len() >= MOST_REGISTERS
         {
             return unmodelled("a recursion deeper than it follows");
+        }
+        match self.machine.executable.linked.coverage(callee) {
+            Coverage::Exact => {}
+            Coverage::OneWorld(what) => self.consult(what),
+            Coverage::Partial(what) => self.rule_out_proof(what),
         }
         let is_section = function.is_atomic_section();
         if is_section {
@@ -117,6 +170,7 @@ impl Cpu<'_> {
         }
         self.allocate_slots(callee, body)?;
         if let Some(reg) = body.variadic {
+            let exprs = &exprs[exprs.len().saturating_sub(args.len())..];
             let rest = exprs.iter().zip(args).skip(body.params.len());
             let rest = rest.map(|(expr, &arg)| Ok((self.type_of(expr)?, arg)));
             let cells = self.variadic_cells(&rest.collect::<Flow<Vec<_>>>()?)?;
@@ -129,10 +183,11 @@ impl Cpu<'_> {
     fn allocate_slots(&mut self, function: FunctionId, body: &Body) -> Flow<()> {
         for (index, slot) in body.slots.iter().enumerate() {
             let size = self.object_size(Value::Int(slot.size.into()))?;
-            let object = self.allocate(Object::new(
-                Origin::Slot(function, SlotId::new(index)),
-                size,
-            ))?;
+            let object = self.allocate(Object {
+                internal: self.machine.executable.linked.is_library(function),
+                alignment: slot.align.max(1),
+                ..Object::new(Origin::Slot(function, SlotId::new(index)), size)
+            })?;
             self.stack.objects.push(object);
         }
         Ok(())
@@ -170,32 +225,95 @@ impl Cpu<'_> {
         if depth == 0 {
             return self.leave_outermost(value);
         }
+        let is_interrupt = self.machine.interrupt == Some(self.point.function);
         self.unwind(depth)?;
-        match &mut self.frame()?.progress {
-            Progress::Start => return self.return_to_caller(value),
-            Progress::Sorting { order, .. } => *order = Some(value),
-            Progress::Waited | Progress::Joined(_) => {}
+        if is_interrupt {
+            self.end_interrupt(value);
+        } else if self.frame()?.progress == Progress::Start {
+            self.return_to_caller(value)?;
         }
         Ok(())
     }
 
     /// Returns from all frames but the first `depth`, which shows if their memory is shared.
     pub(super) fn unwind(&mut self, depth: usize) -> Flow<()> {
-        if self.shares_memory_from(depth) {
+        if self.touch_frames(depth)? {
             self.gate(Wait::Sync)?;
         }
         self.drop_frames(depth)
     }
 
-    /// Whether another thread may use memory of the frames after the first `depth`.
-    pub(super) fn shares_memory_from(&self, depth: usize) -> bool {
-        self.stack.frames.get(depth).is_some_and(|lowest| {
-            let mut objects = self.stack.objects[lowest.objects..].iter();
-            objects.any(|&object| self.state.memory.is_shared(object))
-        })
+    /// Notes the end of the frames after the first `depth`, and returns whether other threads can tell.
+    pub(super) fn touch_frames(&mut self, depth: usize) -> Flow<bool> {
+        let start = self
+            .stack
+            .frames
+            .get(depth)
+            .map_or(usize::MAX, |lowest| lowest.objects);
+        let mut is_shared = false;
+        for index in start..self.stack.objects.len() {
+            is_shared |= self.touch_dying(self.stack.objects[index])?;
+        }
+        Ok(is_shared)
     }
 
-    pub(super) fn drop_frames(&mut self, depth: usize) -> Flow<()> {
+    /// The end of a variable's life counts as a write, since its memory is soon used for something else.
+    /// Returns whether another thread may have its address.
+    pub(super) fn touch_dying(&mut self, id: ObjectId) -> Flow<bool> {
+        let object = self.state.memory.get(id);
+        let Some(object) = object.filter(|object| object.shared && !object.internal) else {
+            return Ok(false);
+        };
+        if !self.machine.sv_comp && !object.read_only {
+            self.touch(Pointer::to(id).into(), object.size.into(), true, false)?;
+        }
+        Ok(true)
+    }
+
+    /// The call of `pthread_once` whose function a frame is waiting for, if it is.
+    fn once_call(&self, frame: &Frame) -> Option<&'a Call> {
+        let instr = (frame.progress == Progress::Waited)
+            .then(|| self.machine.program.instr(frame.point))??;
+        let InstrKind::Call(
+            call @ Call {
+                callee: Expr::Function(callee),
+                ..
+            },
+        ) = &instr.kind
+        else {
+            return None;
+        };
+        (self.machine.operation(*callee) == Some(Builtin::Once)).then_some(call)
+    }
+
+    /// Leaves the frames after the first `depth` in the middle of their calls, by a jump or because the
+    /// thread ends. Only in the second case does an unfinished `pthread_once` start afresh.
+    pub(super) fn abandon_frames(&mut self, depth: usize, is_ending: bool) -> Flow<()> {
+        let callers = depth.saturating_sub(1)..self.stack.frames.len().saturating_sub(1);
+        let waiting = callers
+            .rev()
+            .filter(|&index| self.stack.frames[index].progress == Progress::Waited);
+        let waiting: Vec<_> = waiting.collect();
+        if self.touch_frames(depth)? || !waiting.is_empty() || !self.pending.touches.is_empty() {
+            self.gate(Wait::Sync)?;
+        }
+        for index in waiting {
+            let call = self
+                .once_call(&self.stack.frames[index])
+                .filter(|_| is_ending);
+            let Some([control, ..]) = call.map(|call| call.args.as_slice()) else {
+                return unmodelled("a jump out of a function that the library has called");
+            };
+            self.drop_frames(index + 1)?;
+            let control = self.eval(control)?;
+            let control = self.pointer(control)?;
+            self.state.memory.set_sync(control, None);
+            self.release(Channel::Object(control));
+        }
+        self.drop_frames(depth)
+    }
+
+    fn drop_frames(&mut self, depth: usize) -> Flow<()> {
         let Some(&lowest) = self.stack.frames.get(depth) else {
             return Ok(());
         };
@@ -217,16 +335,25 @@ impl Cpu<'_> {
     }
 }
 
-impl Machine<'_> {
+impl<'p> Machine<'p> {
+    /// What runs in place of a function that has no body.
+    pub(super) fn callee(&self, function: FunctionId) -> Option<&'p Callee> {
+        self.executable.callees[function.index()].as_ref()
+    }
+
+    pub(super) fn operation(&self, function: FunctionId) -> Option<Builtin> {
+        match self.callee(function)?.native {
+            Native::Builtin(builtin) => Some(builtin),
+            Native::Function(_) => None,
+        }
+    }
+
     /// Whether the program aborts from this block on before it does anything else.
     pub(super) fn aborts_at(&self, mut function: FunctionId, mut block: BlockId) -> bool {
         for _ in 0..8 {
             let current = self.program.function(function);
             let Some(body) = &current.body else {
-                return matches!(
-                    library::lookup(&current.name),
-                    Some(Model::Builtin(Builtin::Abort))
-                );
+                return self.operation(function) == Some(Builtin::Abort);
             };
             let code = body.block(block);
             let mut effects = code.instrs.iter().map(|instr| &instr.kind);

@@ -142,7 +142,7 @@ impl Machine<'_> {
         };
         cpu.stack.outline.take();
         run.stop = cpu.run(&mut run.instructions);
-        (run.race, run.point, run.synchronised) = (cpu.race, cpu.point, cpu.synchronised);
+        (run.race, run.point, run.synchronised) = (cpu.race, cpu.user_point(), cpu.synchronised);
         run.cost += run.instructions + cpu.extra_cost + 3 * (state.memory.made - made);
         run.cost += world.terms().take_work();
         run.cost += state
@@ -194,7 +194,7 @@ impl<'a> Cpu<'a> {
     pub fn site(&self) -> Site {
         Site {
             thread: self.id,
-            point: self.point,
+            point: self.user_point(),
             executed: self.stack.executed,
             in_section: self.stack.sections > 0,
         }

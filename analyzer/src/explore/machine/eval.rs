@@ -1,12 +1,17 @@
 //! Evaluating expressions, and forcing a value to be a truth, a number or an address.
 
 use super::cpu::{Cpu, Flow, Stop, undefined, unmodelled};
-use super::{Memory, Pointer, Symbol, Value, image};
+use super::statics::image;
+use super::{Memory, Pointer, Symbol, Value};
 use crate::explore::symbolic::Term;
 use crate::ir::{BinaryOp, CompareOp, Expr, GlobalId, Scalar, UnaryOp};
 
 pub(super) const OUT_OF_BOUNDS: &str = "an access outside its object";
 pub(super) const UNKNOWN_VALUE: &str = "a use of a value that is uninitialized or not known";
+pub(super) const UNKNOWN_POINTER: &str =
+    "an access through a pointer that is uninitialized or not known";
+pub(super) const UNKNOWN_CALLEE: &str =
+    "a call through a pointer that is uninitialized or not known";
 
 /// Addresses nearer to zero than this belong to no object.
 pub(super) const NULL_PAGE: i128 = 4096;
@@ -100,12 +105,17 @@ impl Cpu<'_> {
         self.machine.program.data_model.pointer()
     }
 
+    pub(super) fn long_type(&self) -> Scalar {
+        Scalar::Signed(self.pointer_type().size() as u8)
+    }
+
     fn global(&mut self, id: GlobalId) -> Flow<Pointer> {
         let program = self.machine.program;
         if !program.global(id).thread_local {
             return Ok(Pointer::to(Memory::static_object(id.index())));
         }
-        self.thread_local(Some(id), || image(program, id))
+        let executable = self.machine.executable;
+        self.thread_local(Some(id), || image(executable, id))
     }
 
     pub(super) fn displace(&mut self, base: Value, bytes: i128) -> Value {
@@ -126,7 +136,10 @@ impl Cpu<'_> {
             Value::Symbol(Symbol::Term(term)) => self.pin_index(base, term, stride)?,
             // `(char *)0 + address` is the address.
             address if base == Value::ZERO && stride == 1 => return Ok(address),
-            _ => return Ok(Value::Unknown),
+            other => match self.expose(other) {
+                Value::Int(index) => index,
+                _ => return Ok(Value::Unknown),
+            },
         };
         let bytes = index.saturating_mul(stride);
         if let Expr::Array { size, .. } = array
@@ -191,7 +204,7 @@ impl Cpu<'_> {
     }
 
     pub(super) fn number(&mut self, value: Value) -> Flow<i128> {
-        match value {
+        match self.expose(value) {
             Value::Int(number) => Ok(number),
             Value::Symbol(Symbol::Term(term)) => Ok(self.world.pin(term, None)?),
             _ => unmodelled(UNKNOWN_VALUE),
@@ -200,12 +213,18 @@ impl Cpu<'_> {
 
     /// The place that an address points to.
     pub(super) fn pointer(&mut self, address: Value) -> Flow<Pointer> {
-        match address {
+        if let Some(pointer) = address.as_pointer() {
+            return Ok(pointer);
+        }
+        match self.recover(address) {
             Value::Symbol(Symbol::Pointer(pointer)) => Ok(pointer),
             // A program that does not check `malloc` crashes here, which is an end like any other.
             Value::Int(0..NULL_PAGE) if self.state.process.allocation_failed => Err(Stop::Halted),
             Value::Int(0..NULL_PAGE) => undefined("an access through a null pointer"),
-            _ => unmodelled("an access through a pointer that is uninitialized or not known"),
+            Value::Int(_) => {
+                unmodelled("an access through a number that is the address of no object")
+            }
+            _ => unmodelled(UNKNOWN_POINTER),
         }
     }
 }

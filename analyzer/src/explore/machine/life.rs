@@ -3,13 +3,10 @@
 use std::rc::Rc;
 
 use super::cpu::{Cpu, Flow, Stop, undefined};
-use super::{Byte, Event, Life, Object, Origin, Pointer, Progress, Status, Value, Wait};
-use crate::ir::{Expr, FunctionId, Program, Scalar};
-
-/// How often glibc runs the destructors of keys that are set again.
-const DESTRUCTOR_ROUNDS: u8 = 4;
-/// The most words on a command line that a search makes up.
-const MOST_ARGUMENTS: i128 = 4;
+use super::{Event, Key, Life, Progress, Status, Value, Wait};
+use crate::ir::FunctionId;
+use crate::library::Builtin;
+use crate::library::glibc::PTHREAD_DESTRUCTOR_ITERATIONS;
 
 impl Cpu<'_> {
     /// The step of a thread that has no frame.
@@ -22,7 +19,12 @@ impl Cpu<'_> {
                     Life::Boot(next + 1)
                 }
                 None => {
-                    let args = self.command_line()?;
+                    if self.machine.replaces_allocator && !self.machine.sv_comp {
+                        self.rule_out_proof(
+                            "the program's own `malloc`, which any library function may call,",
+                        );
+                    }
+                    let args = self.main_arguments()?;
                     self.enter(program.main, &args, &[])?;
                     Life::Main
                 }
@@ -45,7 +47,11 @@ impl Cpu<'_> {
         match self.stack.life {
             Life::Started => self.exit_thread(value),
             Life::Main => {
-                // Other threads may use main's variables until the process is gone.
+                // Other threads may use main's variables until the process is gone. It is doubtful whether
+                // that is a race, so it gives neither verdict.
+                if self.world.covers_all() {
+                    self.touch_frames(0)?;
+                }
                 self.next_exit_handler()?;
                 self.release_stack();
                 self.stack.life = Life::Exit;
@@ -64,7 +70,7 @@ impl Cpu<'_> {
     }
 
     pub(super) fn exit_thread(&mut self, result: Value) -> Flow<()> {
-        self.unwind(0)?;
+        self.abandon_frames(0, true)?;
         self.stack.life = Life::Ending {
             result,
             round: 1,
@@ -81,23 +87,30 @@ impl Cpu<'_> {
             next_key,
         };
         if let Some((&key, &value)) = self.stack.specifics.range(next_key..).next() {
-            if let Some(&Some(destructor)) = self.state.process.keys.get(key)
+            if let Some(&Key::Used {
+                destructor: Some(destructor),
+            }) = self.state.process.keys.get(key)
                 && self.decide(value, None)?
             {
-                self.enter(destructor, &[value], &[])?;
+                match self.machine.operation(destructor) {
+                    Some(Builtin::Free) => _ = self.free(value)?,
+                    _ => self.enter(destructor, &[value], &[])?,
+                }
             }
             self.stack.specifics.remove(&key);
             return Ok(ending(round, key + 1));
         }
-        if !self.stack.specifics.is_empty() && round < DESTRUCTOR_ROUNDS {
+        if !self.stack.specifics.is_empty() && round < PTHREAD_DESTRUCTOR_ITERATIONS {
             return Ok(ending(round + 1, 0));
         }
         if self.stack.sections > 0 {
             return undefined("the end of a thread inside an atomic section");
         }
         // The last thread to end runs the exit handlers.
-        let matters = self.machine.has_exit_handlers
-            || (self.stack.locals.values()).any(|&object| self.state.memory.is_shared(object));
+        let mut matters = self.machine.has_exit_handlers;
+        for object in self.stack.locals.values().copied().collect::<Vec<_>>() {
+            matters |= self.touch_dying(object)?;
+        }
         self.gate(if matters { Wait::Sync } else { Wait::Release })?;
         if self.state.alive == 1 {
             return Ok(Life::Exit);
@@ -133,6 +146,7 @@ impl Cpu<'_> {
         if self.machine.has_exit_handlers {
             self.gate(Wait::Sync)?;
         }
+        self.gate_access()?;
         self.state
             .process
             .exit_handlers
@@ -160,61 +174,4 @@ impl Cpu<'_> {
         }
         called
     }
-
-    /// `argc` and `argv`. A proof knows nothing of the words, and a search makes each a digit.
-    fn command_line(&mut self) -> Flow<[Value; 2]> {
-        let [uses_count, uses_words] = self.machine.main_uses;
-        if !uses_count && !uses_words {
-            return Ok([Value::Unknown; 2]);
-        }
-        if !uses_words || self.world.covers_all() {
-            let least = (!self.world.covers_all()).into();
-            return Ok([
-                self.input(Scalar::INT, least, i32::MAX.into())?,
-                Value::Unknown,
-            ]);
-        }
-        let count = self.input(Scalar::INT, 1, MOST_ARGUMENTS)?;
-        let count = self.number(count)? as usize;
-        let scalar = self.pointer_type();
-        let word_size = scalar.size() as usize;
-        let words = self.runtime_object("`argv`", (count + 1) * word_size)?;
-        for index in 0..count {
-            let word = self.runtime_object("a word of the command line", 2)?;
-            let letter = match index {
-                0 => Value::Int(b'a'.into()),
-                _ => self.input(Scalar::Unsigned(1), b'0'.into(), b'9'.into())?,
-            };
-            self.write_bytes(word, &[Byte::of(letter, 0, 1)])?;
-            self.write(words.plus(index * word_size), scalar, word.into())?;
-        }
-        Ok([Value::Int(count as i128), words.into()])
-    }
-
-    fn runtime_object(&mut self, description: &'static str, size: usize) -> Flow<Pointer> {
-        let object = Object {
-            zeroed: true,
-            ..Object::new(Origin::Runtime(description), size as u32)
-        };
-        self.allocate(object).map(Pointer::to)
-    }
-
-    pub(super) fn input(&mut self, scalar: Scalar, low: i128, high: i128) -> Flow<Value> {
-        Ok(self.world.input(self.site(), scalar, low, high)?)
-    }
-}
-
-/// Whether `main` mentions its parameter with this index.
-pub(super) fn main_uses(program: &Program, index: usize) -> bool {
-    let body = program.function(program.main).body.as_ref();
-    let Some((body, &param)) = body.and_then(|body| Some((body, body.params.get(index)?))) else {
-        return false;
-    };
-    let mut used = false;
-    let mut visit = |operand: &Expr| operand.walk(&mut |expr| used |= *expr == Expr::Reg(param));
-    for block in &body.blocks {
-        (block.instrs.iter()).for_each(|instr| instr.kind.for_each_operand(&mut visit));
-        block.terminator.operand().into_iter().for_each(&mut visit);
-    }
-    used
 }

@@ -22,6 +22,8 @@ pub enum Origin {
     Heap(Span),
     /// `alloca` or a variable-length array.
     Stack(Span),
+    /// `mmap`
+    Mapping(Span),
     /// Memory of the runtime, with its description.
     Runtime(&'static str),
     /// The state that libc keeps for the functions of this name.
@@ -44,6 +46,10 @@ pub struct Object {
     pub read_only: bool,
     /// Whether a second thread may have its address. Accesses to other objects need no schedule.
     pub shared: bool,
+    /// Whether it is the library's own business, so that accesses to it never race.
+    pub internal: bool,
+    /// Its address is a multiple of this power of two.
+    pub alignment: u32,
     pub pages: BTreeMap<u32, Rc<Page>>,
     /// The locks and the like in the object, by offset.
     pub syncs: BTreeMap<i32, SyncObject>,
@@ -57,6 +63,8 @@ impl Object {
             zeroed: false,
             read_only: false,
             shared: false,
+            internal: false,
+            alignment: 1,
             pages: BTreeMap::new(),
             syncs: BTreeMap::new(),
         }
@@ -221,6 +229,13 @@ impl Memory {
         let entry = &self.chunks.get(id.index as usize / CHUNK)?[id.index as usize % CHUNK];
         let object = entry.object.as_deref()?;
         (entry.generation == id.generation).then_some(object)
+    }
+
+    /// The object that has this place in the table now, or will have it next.
+    pub fn id_at(&self, index: u32) -> Option<ObjectId> {
+        let generation =
+            self.chunks.get(index as usize / CHUNK)?[index as usize % CHUNK].generation;
+        Some(ObjectId { index, generation })
     }
 
     fn get_mut(&mut self, id: ObjectId) -> Option<&mut Object> {

@@ -3,37 +3,42 @@
 //! It makes no choices. Whoever runs it picks the thread and, as its [`World`], the inputs.
 
 mod access;
+mod addresses;
 mod atomics;
 mod calls;
+mod command_line;
 mod cpu;
 mod edges;
 mod eval;
+mod executable;
 mod history;
 mod instr;
+mod interrupts;
 mod life;
 mod memory;
 mod natives;
 mod operators;
 mod outside;
 mod state;
+mod statics;
+mod stops;
 mod sync;
 mod value;
 mod world;
 
 use std::rc::Rc;
 
-use crate::ir::{
-    BlockId, FunctionId, Global, GlobalId, InitValue, InstrKind, Order, Point, Program, Span,
-};
-use crate::library;
+use super::{TestInput, Text, libc};
+use crate::ir::{BlockId, FunctionId, InstrKind, Order, Point, Program, Span};
 
 pub(super) use cpu::{Pace, Race, Run, Stop};
 pub(super) use edges::Channel;
+pub(super) use executable::{Executable, Setup};
 pub(super) use history::{AtomicId, Conflict, History, Made, Model};
 pub(super) use memory::{Memory, Object, Origin, Page};
 pub(super) use outside::{Digest, Outside};
 pub(super) use state::{
-    Frame, Life, Outline, Process, Progress, Stack, State, Status, Thread, Touch,
+    Frame, Key, Life, Outline, Process, Progress, Stack, State, Status, Thread, Touch,
 };
 pub(super) use sync::{SyncObject, Wait};
 pub(super) use value::{Byte, ObjectId, Pointer, Symbol, ThreadId, Value};
@@ -43,12 +48,14 @@ pub(super) use world::{Atomic, Event, Fault, Place, Site, World};
 pub(super) struct Machine<'p> {
     pub program: &'p Program,
     pub sv_comp: bool,
-    /// For each function without a body, what runs in its place.
-    natives: Vec<Option<natives::Native>>,
-    /// For each function, the object that stands for the state that libc hides for it.
-    hidden: Vec<Option<ObjectId>>,
-    /// Whether `main` looks at `argc`, and at `argv`.
-    main_uses: [bool; 2],
+    executable: &'p Executable<'p>,
+    /// For each function.
+    hidden: Vec<statics::HiddenUses>,
+    /// What a thread runs when it is nudged.
+    interrupt: Option<FunctionId>,
+    replaces_allocator: bool,
+    /// What a search tries as arguments, beside numbers.
+    expected_words: Vec<Text>,
     pub has_exit_handlers: bool,
     uses_errno: bool,
     /// How the runs that keep a history, and must be real, treat atomics.
@@ -61,24 +68,9 @@ pub(super) struct Machine<'p> {
 }
 
 impl<'p> Machine<'p> {
-    pub fn new(program: &'p Program, sv_comp: bool) -> Self {
-        let mut states = Vec::new();
-        let (mut natives, mut hidden) = (Vec::new(), Vec::new());
-        for function in &program.functions {
-            let name = function.body.is_none().then_some(function.name.as_str());
-            natives.push(name.and_then(natives::lookup));
-            hidden.push(
-                name.and_then(hidden_state)
-                    .filter(|_| !sv_comp)
-                    .map(|state| {
-                        if !states.contains(&state) {
-                            states.push(state);
-                        }
-                        let index = states.iter().take_while(|&&other| other != state).count();
-                        Memory::static_object(program.globals.len() + index)
-                    }),
-            );
-        }
+    pub fn new(executable: &'p Executable<'p>) -> Self {
+        let (program, sv_comp) = (&*executable.linked.program, executable.setup.sv_comp);
+        let (memory, hidden) = statics::initial_memory(executable);
         let calls = |name| {
             program
                 .functions
@@ -109,12 +101,14 @@ impl<'p> Machine<'p> {
             may_cancel: calls("pthread_cancel"),
             program,
             sv_comp,
-            natives,
+            executable,
             hidden,
-            main_uses: [0, 1].map(|index| life::main_uses(program, index)),
+            interrupt: executable.linked.function("sim_interrupt"),
+            replaces_allocator: libc::replaces_allocator(program),
+            expected_words: command_line::expected_words(executable),
             has_exit_handlers: !program.destructors.is_empty() || calls("atexit"),
-            uses_errno: calls("__errno_location"),
-            initial: initial_state(program, &states),
+            uses_errno: executable.linked.refers_to("__errno_location"),
+            initial: initial_state(program, memory),
         }
     }
 
@@ -137,23 +131,24 @@ impl<'p> Machine<'p> {
                 InstrKind::Copy { source_span, .. } if !touch.write => source_span,
                 _ => instr.span,
             },
-            None => self.program.function(touch.point.function).span,
+            None => self.span_at(touch.point),
         }
     }
 
-    /// Says what a fault is and where, as a reason for giving up.
-    pub fn describe(&self, fault: Fault, point: Point) -> String {
-        let name = |function: FunctionId| &self.program.function(function).name;
-        let what = match (fault, self.program.instr(point).map(|instr| &instr.kind)) {
-            (Fault::Unmodelled(_), Some(InstrKind::Unsupported(reason))) => {
-                format!("C that is not modelled ({reason})")
-            }
-            (Fault::Undefined(what) | Fault::Unmodelled(what), _) => what.to_owned(),
-            (Fault::Call(callee), _) => {
-                format!("a call of `{}`, which it cannot run exactly,", name(callee))
-            }
-        };
-        format!("the explorer reached {what} in `{}`", name(point.function))
+    pub fn is_library(&self, function: FunctionId) -> bool {
+        self.executable.linked.is_library(function)
+    }
+
+    pub fn test_input(&self) -> &TestInput {
+        &self.executable.setup.input
+    }
+
+    fn allocation_may_fail(&self) -> bool {
+        !self.sv_comp || self.executable.setup.malloc_may_fail
+    }
+
+    fn has_test_input(&self) -> bool {
+        self.test_input().is_given()
     }
 }
 
@@ -183,26 +178,13 @@ pub(super) fn entry(function: FunctionId) -> Point {
     }
 }
 
-fn hidden_state(name: &str) -> Option<&'static str> {
-    match library::lookup(name)? {
-        library::Model::Summary(summary) => summary.hidden_state,
-        library::Model::Builtin(_) => None,
-    }
-}
-
-fn initial_state(program: &Program, hidden_states: &[&'static str]) -> State {
-    let globals = (0..program.globals.len()).map(|index| image(program, GlobalId::new(index)));
-    let hidden = (hidden_states.iter()).map(|state| Object::new(Origin::Hidden(state), 1));
-    let statics = globals.chain(hidden).map(|object| Object {
-        shared: true,
-        ..object
-    });
+fn initial_state(program: &Program, memory: Memory) -> State {
     let process = Process {
         exit_handlers: program.destructors.iter().rev().copied().collect(),
         ..Process::default()
     };
     State {
-        memory: Memory::with_statics(statics),
+        memory,
         threads: vec![Thread::new(program.main, Life::Boot(0))],
         alive: 1,
         unjoined: 1,
@@ -212,43 +194,4 @@ fn initial_state(program: &Program, hidden_states: &[&'static str]) -> State {
         process: Rc::new(process),
         outside: Rc::default(),
     }
-}
-
-/// A global as it starts.
-fn image(program: &Program, id: GlobalId) -> Object {
-    let Global {
-        size,
-        read_only,
-        init,
-        ..
-    } = program.global(id);
-    let size = size.unwrap_or(0).min(i32::MAX as u64);
-    let mut object = Object {
-        zeroed: init.is_some(),
-        read_only: *read_only,
-        ..Object::new(Origin::Global(id), size as u32)
-    };
-    for part in init.iter().flatten() {
-        let bytes = initial_bytes(program, &part.value);
-        if let Ok(offset) = i32::try_from(part.offset) {
-            object.write(offset, &bytes);
-        }
-    }
-    object
-}
-
-fn initial_bytes(program: &Program, value: &InitValue) -> Vec<Byte> {
-    let pointer = program.data_model.pointer();
-    let (value, scalar) = match *value {
-        InitValue::Bytes(ref bytes) => return bytes.iter().copied().map(Byte::known).collect(),
-        InitValue::Int(number, scalar) => (Value::Int(number), scalar),
-        InitValue::Float(number, scalar) => (Value::Float(number), scalar),
-        InitValue::Function(function) => (Value::Symbol(Symbol::Function(function)), pointer),
-        InitValue::Global(global, offset) => {
-            let address = Pointer::to(Memory::static_object(global.index())).moved(offset.into());
-            (address.map_or(Value::Unknown, Value::from), pointer)
-        }
-    };
-    let size = scalar.size() as usize;
-    (0..size).map(|at| Byte::of(value, at, size)).collect()
 }

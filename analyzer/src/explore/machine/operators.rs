@@ -4,15 +4,13 @@ use std::cmp::Ordering;
 
 use super::cpu::{Cpu, Flow, undefined, unmodelled};
 use super::eval::{NULL_PAGE, UNKNOWN_VALUE};
-use super::{Origin, Pointer, Symbol, Value};
+use super::{Pointer, Status, Symbol, Value};
 use crate::explore::arithmetic::{self, BAD_SHIFT, DIVISION_BY_ZERO, OVERFLOW, holds, limits};
 use crate::explore::symbolic::{Node, Term};
 use crate::ir::{BinaryOp, CompareOp, Expr, Scalar};
 
 /// Larger terms are given up, so that working with one stays cheap.
 const LARGEST_TERM: u32 = 96;
-/// What `malloc` aligns to in both data models.
-const HEAP_ALIGNMENT: i128 = 8;
 /// Holds any sum or product of two signed 64-bit numbers.
 const EXACT: Scalar = Scalar::Signed(16);
 
@@ -43,6 +41,7 @@ impl Cpu<'_> {
         use BinaryOp::{Add, Div, Mul, Rem, Shl, Shr, Sub};
         let divides = matches!(op, Div | Rem);
         if divides || matches!(op, Shl | Shr) {
+            let b = self.expose(b);
             let Some(b) = self.term(b) else {
                 return unmodelled(UNKNOWN_VALUE);
             };
@@ -86,24 +85,35 @@ impl Cpu<'_> {
                 _ => Value::Unknown,
             };
         }
-        match (a, b) {
-            (Value::Int(a), Value::Int(b)) => Value::Int(arithmetic::wrapping(op, scalar, a, b)),
+        let in_any_layout = match (a, b) {
+            (Value::Int(a), Value::Int(b)) => {
+                return Value::Int(arithmetic::wrapping(op, scalar, a, b));
+            }
             (Value::Symbol(Symbol::Pointer(a)), b) => self.on_address(op, scalar, a, b),
             (a, Value::Symbol(Symbol::Pointer(b)))
                 if matches!(op, BinaryOp::Add | BinaryOp::And | BinaryOp::Or) =>
             {
                 self.on_address(op, scalar, b, a)
             }
-            _ => match (self.term(a), self.term(b)) {
-                (Some(x), Some(y)) if scalar.size() <= 8 => {
-                    let term = self.world.terms().make(Node::Binary(op, scalar, x, y));
-                    if self.world.terms().size(term) > LARGEST_TERM {
-                        return self.simplify(term.into());
-                    }
-                    term.into()
+            _ => None,
+        };
+        in_any_layout.unwrap_or_else(|| self.on_numbers(op, scalar, a, b))
+    }
+
+    fn on_numbers(&mut self, op: BinaryOp, scalar: Scalar, a: Value, b: Value) -> Value {
+        let (a, b) = (self.expose(a), self.expose(b));
+        if let (Value::Int(a), Value::Int(b)) = (a, b) {
+            return Value::Int(arithmetic::wrapping(op, scalar, a, b));
+        }
+        match (self.term(a), self.term(b)) {
+            (Some(x), Some(y)) if scalar.size() <= 8 => {
+                let term = self.world.terms().make(Node::Binary(op, scalar, x, y));
+                if self.world.terms().size(term) > LARGEST_TERM {
+                    return self.simplify(term.into());
                 }
-                _ => Value::Unknown,
-            },
+                term.into()
+            }
+            _ => Value::Unknown,
         }
     }
 
@@ -117,32 +127,6 @@ impl Cpu<'_> {
             Value::Float(number) => Value::Float(-number),
             _ => Value::Unknown,
         })
-    }
-
-    /// Arithmetic on an address in an integer, as far as it does not depend on the layout.
-    fn on_address(&mut self, op: BinaryOp, scalar: Scalar, a: Pointer, b: Value) -> Value {
-        let offset = i128::from(a.offset);
-        let b = match self.simplify(b) {
-            Value::Int(number) => Scalar::Signed(scalar.size() as u8).wrap(number),
-            Value::Symbol(Symbol::Pointer(b)) if op == BinaryOp::Sub && a.object == b.object => {
-                return Value::Int(scalar.wrap(offset - i128::from(b.offset)));
-            }
-            _ => return Value::Unknown,
-        };
-        let object = self.state.memory.get(a.object);
-        let aligned = object.is_some_and(|object| matches!(object.origin, Origin::Heap(_)));
-        let is_tag = |bits| aligned && (0..HEAP_ALIGNMENT).contains(&bits);
-        let moved = match op {
-            BinaryOp::Add => offset.wrapping_add(b),
-            BinaryOp::Sub => offset.wrapping_sub(b),
-            BinaryOp::Or if is_tag(b) => offset | b,
-            BinaryOp::Xor if is_tag(b) => offset ^ b,
-            BinaryOp::And if is_tag(!b) => offset & b,
-            BinaryOp::And if is_tag(b) => return Value::Int(offset & b),
-            _ => return Value::Unknown,
-        };
-        let moved = Pointer::to(a.object).moved(moved);
-        moved.map_or(Value::Unknown, Value::from)
     }
 
     fn term(&mut self, value: Value) -> Option<Term> {
@@ -212,9 +196,17 @@ impl Cpu<'_> {
     /// Compares an address or a thread's handle with another, or with a number.
     fn compare_addresses(&mut self, op: CompareOp, scalar: Scalar, a: Value, b: Value) -> Value {
         let equality = matches!(op, CompareOp::Eq | CompareOp::Ne);
+        let position = |value| match value {
+            Value::Symbol(symbol) => self.position(symbol),
+            Value::Int(number) => Some(number),
+            _ => None,
+        };
+        let in_this_layout = position(a).zip(position(b)).map(|(a, b)| a.cmp(&b));
         let ordering = match (a.as_pointer(), b.as_pointer(), b) {
             _ if a == b => Some(Ordering::Equal),
             (Some(a), Some(b), _) if a.object == b.object => Some(a.offset.cmp(&b.offset)),
+            (Some(a), Some(b), _) if self.may_be_merged(a, b) => None,
+            _ if in_this_layout.is_some() => in_this_layout,
             // Any order of the objects is a real one, but a proof must cover them all.
             (Some(a), Some(b), _) => (self.are_apart(a, b)
                 && (equality || !self.world.covers_all()))
@@ -228,13 +220,32 @@ impl Cpu<'_> {
                     Ordering::Greater
                 })
             }
+            // A new thread may get the handle of one that is gone.
+            _ if self.world.covers_all() && (self.is_gone(a) || self.is_gone(b)) => None,
             _ => equality.then_some(Ordering::Less),
         };
         ordering.map_or(Value::Unknown, |ordering| holds(op, ordering).into())
     }
 
+    fn is_gone(&self, handle: Value) -> bool {
+        matches!(handle, Value::Symbol(Symbol::Thread(id)) if self.state.thread(id).status == Status::Gone)
+    }
+
+    /// Whether they point to constants that a linker may have made one.
+    fn may_be_merged(&self, a: Pointer, b: Pointer) -> bool {
+        let constant = |at: Pointer| {
+            let object = self
+                .state
+                .memory
+                .get(at.object)
+                .filter(|object| object.read_only)?;
+            object.holds(at.offset, 0).then(|| object.byte(at.offset))
+        };
+        constant(a).is_some() && constant(a) == constant(b)
+    }
+
     /// Whether pointers into two objects differ wherever those lie. One may follow the other
-    /// directly, a dead one's address may be in use again, and constants may be merged.
+    /// directly, and a dead one's address may be in use again.
     fn are_apart(&self, a: Pointer, b: Pointer) -> bool {
         let (Some(x), Some(y)) = (
             self.state.memory.get(a.object),
@@ -248,12 +259,16 @@ impl Cpu<'_> {
             && y.holds(b.offset, 0)
             && !follows(a, x.size, b)
             && !follows(b, y.size, a)
-            && !(x.read_only && y.read_only && x.byte(a.offset) == y.byte(b.offset))
     }
 
     pub(super) fn cast(&mut self, from: Scalar, to: Scalar, value: Value) -> Flow<Value> {
         if !from.is_float() && !to.is_float() {
-            return Ok(self.convert(to, value));
+            let value = self.convert(to, value);
+            return Ok(if matches!(to, Scalar::Pointer(_)) {
+                self.recover(value)
+            } else {
+                value
+            });
         }
         if let Some(term) = value.as_term()
             && (to == Scalar::Float(8) && !from.is_float() && from.size() <= 4)
@@ -304,6 +319,10 @@ impl Cpu<'_> {
             _ if to.is_float() => Value::Unknown,
             Value::Int(number) => Value::Int(to.wrap(number)),
             Value::Symbol(_) if to.size() >= self.pointer_type().size() => value,
+            Value::Symbol(_) => {
+                let number = self.expose(value);
+                self.convert(to, number)
+            }
             _ => Value::Unknown,
         }
     }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::interrupts::Interrupts;
 use super::{History, Memory, Model, ObjectId, Outside, Pointer, Symbol, ThreadId, Value, Wait};
 use crate::ir::{FunctionId, GlobalId, Point, Scalar};
 
@@ -33,12 +34,16 @@ pub struct Process {
     /// Run from the last to the first at exit.
     pub exit_handlers: Vec<FunctionId>,
     pub exiting: Option<ThreadId>,
-    /// The destructor of each thread-specific key.
-    pub keys: Vec<Option<FunctionId>>,
+    pub keys: Vec<Key>,
     pub allocation_failed: bool,
     pub creation_failed: bool,
-    /// Once there is one, a call that waits may be interrupted.
-    pub has_signal_handler: bool,
+}
+
+/// A thread-specific key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Key {
+    Free,
+    Used { destructor: Option<FunctionId> },
 }
 
 #[derive(Clone, Debug)]
@@ -54,6 +59,7 @@ pub struct Thread {
     pub asleep: bool,
     /// What its wait at a barrier returns, once all have arrived.
     pub barrier_result: Option<i8>,
+    pub interrupts: Interrupts,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -172,13 +178,6 @@ pub enum Progress {
     /// not matter.
     Waited,
     Joined(Value),
-    /// `qsort` is moving element `next` down, and has got to `at`.
-    Sorting {
-        next: u32,
-        at: u32,
-        /// What the comparison with the element before `at` gave.
-        order: Option<Value>,
-    },
 }
 
 impl Thread {
@@ -203,6 +202,7 @@ impl Thread {
             detached: false,
             asleep: false,
             barrier_result: None,
+            interrupts: Interrupts::default(),
         }
     }
 

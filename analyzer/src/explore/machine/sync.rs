@@ -58,9 +58,6 @@ pub enum SyncObject {
     Condition,
     /// It has to be initialized again before it is used.
     Destroyed(Opaque),
-    ThreadAttributes {
-        detached: bool,
-    },
 }
 
 impl SyncObject {
@@ -71,7 +68,6 @@ impl SyncObject {
             Self::Barrier { .. } => Opaque::Barrier,
             Self::Once { .. } => Opaque::Once,
             Self::Condition => Opaque::Condition,
-            Self::ThreadAttributes { .. } => Opaque::ThreadAttributes,
         }
     }
 }
@@ -93,6 +89,8 @@ pub enum Wait {
     Barrier,
     Once(Pointer),
     Join(ThreadId),
+    /// The library's C waits for an `int` of its own to be set.
+    Flag(Pointer),
 }
 
 impl Wait {
@@ -121,6 +119,8 @@ impl State {
                 _ => true,
             },
             Wait::Semaphore(at) => !matches!(self.memory.sync(at), Some(SyncObject::Semaphore(0))),
+            Wait::Flag(at) => (self.memory.get(at.object))
+                .is_none_or(|flag| flag.byte(at.offset) != super::Byte::ZERO),
             Wait::Barrier => self.thread(thread).barrier_result.is_some(),
             Wait::Once(at) => {
                 !matches!(self.memory.sync(at), Some(SyncObject::Once { done: false }))
@@ -143,7 +143,10 @@ impl State {
     pub fn can_run(&self, thread: ThreadId) -> bool {
         match self.thread(thread).status {
             Status::Running => true,
-            Status::Parked(wait) => self.allows(thread, wait),
+            Status::Parked(wait @ Wait::Flag(_)) => self.allows(thread, wait),
+            Status::Parked(wait) => {
+                self.allows(thread, wait) || self.thread(thread).interrupts.is_nudged
+            }
             Status::Halted | Status::Finished(_) | Status::Gone => false,
         }
     }

@@ -66,7 +66,7 @@ pub enum Event {
     Unlock(Place),
     /// Another operation on a synchronisation object, with the words that go before its name.
     Sync(&'static str, Place),
-    /// A call has failed, with the words for it.
+    /// A call has failed, or has had some other notable outcome, with the words for it.
     Failure(&'static str),
 }
 
@@ -75,6 +75,22 @@ pub trait World {
 
     /// A value from `low` to `high`, of a type of at most 64 bits.
     fn input(&mut self, site: Site, scalar: Scalar, low: i128, high: i128) -> Result<Value, Fault>;
+
+    /// An input that only picks something about the simulated world, and so means nothing to a reader.
+    fn setting(
+        &mut self,
+        site: Site,
+        scalar: Scalar,
+        low: i128,
+        high: i128,
+    ) -> Result<Value, Fault> {
+        self.input(site, scalar, low, high)
+    }
+
+    /// Whether this run may make up arguments, environment variables and files.
+    fn is_inventive(&self) -> bool {
+        true
+    }
 
     /// Whether an operation that is free to fail does so.
     fn fails(&mut self, site: Site) -> Result<bool, Fault>;
@@ -110,6 +126,11 @@ pub trait World {
     /// Whether something happens that a proof must cover, but that no race may rest on.
     fn imagines(&mut self) -> bool {
         false
+    }
+
+    /// Any value from `low` to `high`, which a proof must cover and no race may rest on.
+    fn imagine_number(&mut self, _scalar: Scalar, _low: i128, _high: i128) -> Value {
+        Value::Unknown
     }
 
     /// The value of the term, unless a proof would have to try several.

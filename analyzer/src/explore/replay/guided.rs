@@ -17,7 +17,7 @@ use crate::explore::schedule::{Anchor, Counted, Racer, SavedRace, numbers};
 use crate::explore::script::{Script, pick_store};
 use crate::explore::symbolic::{Term, Terms};
 use crate::explore::{Execution, ReplayError, Schedule};
-use crate::ir::{Point, Scalar};
+use crate::ir::Scalar;
 
 /// The instructions that threads may run outside their turns.
 const MOST_DETOURS: u64 = 1 << 21;
@@ -243,7 +243,8 @@ impl<'a> Walk<'a> {
         self.fuel -= 1;
         self.guide.script.add_turn(thread, run.instructions);
         self.executed.resize(self.state.threads.len(), 0);
-        if point.is_none_or(|point| is_programs_own(machine, point)) {
+        // Version 1 has counted no instruction of the library's C.
+        if point.is_none_or(|point| !machine.is_library(point.function)) {
             self.executed[thread.index()] += run.instructions;
         }
         if let (Stop::Fault(fault), None) = (run.stop, &self.problem) {
@@ -358,11 +359,6 @@ impl<'a> Walk<'a> {
         let mut candidates = nearest.take(MOST_CANDIDATES);
         candidates.find_map(|&conflict| confirm_conflicts(machine, script, &[conflict]).pop()?)
     }
-}
-
-/// Whether a schedule of version 1 has counted the instruction.
-fn is_programs_own(_machine: &Machine, _point: Point) -> bool {
-    true
 }
 
 /// The world of a walk. It answers from the route, and writes down what it has answered.

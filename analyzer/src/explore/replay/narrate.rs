@@ -28,7 +28,8 @@ pub(super) fn narrate(machine: &Machine, script: &Script, trace: &Trace) -> Opti
     let mut accesses = [0, 1].map(|side| story.racing_access(side, script.earlier.is_some()));
     accesses.sort_by_key(|access| access.thread);
     Some(Execution {
-        schedule: Schedule::new(story.saved(script, &threads, &inputs)),
+        schedule: Schedule::new(story.saved(script, &threads), machine.test_input()),
+        command_line: story.command_line(),
         steps: story.steps(),
         inputs,
         threads,
@@ -91,18 +92,15 @@ impl Story<'_> {
         instr.is_some_and(|instr| matches!(instr.kind, InstrKind::Call(_)))
     }
 
-    fn saved(&self, script: &Script, threads: &[ThreadInfo], inputs: &[Input]) -> SavedRace {
+    fn saved(&self, script: &Script, threads: &[ThreadInfo]) -> SavedRace {
         let name = |thread: &ThreadInfo| self.program.function(thread.start).name.clone();
-        let mut values = vec![
-            Vec::new();
-            inputs
-                .iter()
-                .map(|input| input.thread + 1)
-                .max()
-                .unwrap_or(0)
-        ];
-        for input in inputs {
-            values[input.thread].push(input.value.to_string());
+        let mut values = Vec::<Vec<String>>::new();
+        for record in &self.trace.records {
+            if let Happening::Input(value) | Happening::Setting(value) = record.what {
+                let thread = record.site.thread.index();
+                values.resize(values.len().max(thread + 1), Vec::new());
+                values[thread].push(value.to_string());
+            }
         }
         let pair = |id: AtomicId| (id.thread.0, id.number);
         let older_stores = self.events().filter_map(|(_, event)| match event {
@@ -115,12 +113,18 @@ impl Story<'_> {
         racers.sort_by_key(|racer| racer.thread != script.racers[0]);
         SavedRace {
             threads: threads.iter().map(name).collect(),
+            command_line: self.command_line(),
             turns: self.trace.turns.clone(),
             inputs: values,
             failures: self.trace.failures.clone(),
             older_stores: older_stores.collect(),
             racers,
         }
+    }
+
+    fn command_line(&self) -> Option<Vec<String>> {
+        let line = self.trace.state.outside.command_line.as_ref();
+        line.map(|line| line.words())
     }
 
     fn source(&self, span: Span) -> String {
@@ -136,7 +140,7 @@ impl Story<'_> {
                 body.map(|body| body.slot(slot).name.clone())
                     .unwrap_or_default()
             }
-            Origin::Heap(span) | Origin::Stack(span) => {
+            Origin::Heap(span) | Origin::Stack(span) | Origin::Mapping(span) => {
                 format!("memory from `{}`", self.source(span))
             }
             Origin::Runtime(description) => description.to_owned(),
@@ -147,7 +151,7 @@ impl Story<'_> {
     /// A name that can stand between backquotes.
     fn place_name(&self, place: Place) -> String {
         let object = match place.origin {
-            Origin::Heap(span) | Origin::Stack(span) => self.source(span),
+            Origin::Heap(span) | Origin::Stack(span) | Origin::Mapping(span) => self.source(span),
             origin => self.object_name(origin).replace('`', ""),
         };
         match place.at.offset {
@@ -162,7 +166,7 @@ impl Story<'_> {
             .iter()
             .filter_map(|record| match record.what {
                 Happening::Event(event) => Some((record.site, event)),
-                Happening::Input(_) | Happening::Racing => None,
+                _ => None,
             })
     }
 
@@ -186,13 +190,6 @@ impl Story<'_> {
             .collect()
     }
 
-    fn input_span(&self, record: &Record) -> Span {
-        if record.site.executed > 0 && self.is_call(record.site.point) {
-            return self.span(record.site.point);
-        }
-        self.program.function(self.program.main).span
-    }
-
     fn inputs(&self) -> Vec<Input> {
         let inputs = self
             .trace
@@ -201,10 +198,10 @@ impl Story<'_> {
             .filter_map(|record| match record.what {
                 Happening::Input(value) => Some(Input {
                     thread: record.site.thread.index(),
-                    span: self.input_span(record),
+                    span: self.span(record.site.point),
                     value,
                 }),
-                Happening::Event(_) | Happening::Racing => None,
+                _ => None,
             });
         inputs.collect()
     }
@@ -220,8 +217,12 @@ impl Story<'_> {
             let (span, action) = match record.what {
                 Happening::Input(value) => {
                     inputs += 1;
-                    (self.input_span(record), Action::Input(inputs - 1, value))
+                    (
+                        self.span(record.site.point),
+                        Action::Input(inputs - 1, value),
+                    )
                 }
+                Happening::Setting(_) => continue,
                 Happening::Event(event) => self.action(record.site, event),
                 Happening::Racing => {
                     let (span, action) = self.access(self.trace.race.accesses[0]);

@@ -24,6 +24,8 @@ pub(super) struct Record {
 pub(super) enum Happening {
     Event(Event),
     Input(i128),
+    /// An input that only picks something about the simulated world, and is not told.
+    Setting(i128),
     /// The earlier access of a race whose two sides are not both next steps.
     Racing,
 }
@@ -180,6 +182,13 @@ impl World for Follower<'_> {
         let value = self.next_value(site, low, high)?;
         self.odometer.count_synchronisation(site.thread);
         self.log.add(site, Happening::Input(value));
+        Ok(Value::Int(value))
+    }
+
+    fn setting(&mut self, site: Site, _: Scalar, low: i128, high: i128) -> Result<Value, Fault> {
+        let value = self.next_value(site, low, high)?;
+        self.odometer.count_synchronisation(site.thread);
+        self.log.add(site, Happening::Setting(value));
         Ok(Value::Int(value))
     }
 

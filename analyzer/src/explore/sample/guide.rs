@@ -96,6 +96,7 @@ pub struct Guide<'a> {
     magnitude: usize,
     /// One atomic operation in so many takes an older store, of those that may; 0 for none.
     stale_odds: usize,
+    pub is_inventive: bool,
 }
 
 impl<'a> Guide<'a> {
@@ -120,6 +121,7 @@ impl<'a> Guide<'a> {
             magnitude: random.pick(&[3, 4, 4, 6, 6, 12, 12, 40, 300]),
             stale_odds: 0,
             random: Random::new(random.next()),
+            is_inventive: false,
         };
         match style {
             Style::Meeting => {}
@@ -306,6 +308,10 @@ impl World for Guide<'_> {
         };
         self.knowledge.sides.insert((site.point, side));
         side
+    }
+
+    fn is_inventive(&self) -> bool {
+        self.is_inventive
     }
 
     fn busy_offset(&mut self, object: ObjectId) -> Option<i32> {

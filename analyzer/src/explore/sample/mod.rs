@@ -30,6 +30,9 @@ pub(super) enum Style {
     Marathon(u64),
 }
 
+/// So many runs come first in which the program has no arguments, and finds nothing around it.
+const PLAIN_RUNS: u64 = 32;
+
 pub(super) struct Sampler<'a> {
     style: Style,
     finds: &'a Finds<'a>,
@@ -139,7 +142,8 @@ impl<'a> Sampler<'a> {
             Style::Marathon(limit) => (0, limit),
         };
         let knowledge = std::mem::take(&mut self.knowledge);
-        let trial = Trial::new(self.finds, knowledge, self.style, Random::new(seed), limit);
+        let mut trial = Trial::new(self.finds, knowledge, self.style, Random::new(seed), limit);
+        trial.guide.is_inventive = self.runs > PLAIN_RUNS && !self.runs.is_multiple_of(3);
         (trial, kind)
     }
 }

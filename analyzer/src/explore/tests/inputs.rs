@@ -101,9 +101,6 @@ fn a_proof_does_not_count_on_output_succeeding() {
 fn the_command_line_is_an_input() {
     let race =
         C.races("int main(int argc, char **argv) { if (argc == 2 && atoi(argv[1]) == 7) RACE(); }");
-    assert_eq!(race.inputs.len(), 2);
-    C.gives_up(
-        "int main(int argc, char **argv) { if (argc == 2 && argv[1][0] == '-') RACE(); }",
-        "not known",
-    );
+    assert_eq!(race.command_line, Some(vec!["7".to_owned()]));
+    assert!(race.inputs.is_empty());
 }

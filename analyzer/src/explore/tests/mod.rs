@@ -1,8 +1,10 @@
 //! Tests of the explorer on C text.
 
 mod against_gcc;
+mod against_glibc;
 mod axioms;
 mod inputs;
+mod library;
 mod memory;
 mod runtime;
 mod schedules;
@@ -10,10 +12,11 @@ mod sequential;
 mod solver;
 mod synchronisation;
 mod weak;
+mod world;
 
 use super::exhaust::Exhauster;
 use super::finds::Finds;
-use super::machine::Machine;
+use super::machine::{Executable, Machine, Setup};
 use super::{AdjacentPairs, Budget, Execution, Outcome, Settings, adjacent_pairs, replay, search};
 use crate::frontend::load_text;
 use crate::ir::{DataModel, Program};
@@ -55,18 +58,13 @@ fn load(code: &str) -> Program {
 }
 
 fn explore(program: &Program, sv_comp: bool) -> Outcome {
-    let settings = Settings {
-        sv_comp,
-        prove: true,
-        alarms: Vec::new(),
-        budget: BUDGET,
-    };
-    search(program, &settings)
+    search(program, &Rules { sv_comp }.settings())
 }
 
 /// The pairs that happens-before does not order, in all executions under RC11.
 fn weak_pairs(program: &Program, reduces: bool, budget: Budget) -> AdjacentPairs {
-    let machine = Machine::new(program, false);
+    let executable = Executable::new(program, Setup::new(false));
+    let machine = Machine::new(&executable);
     Exhauster::new(&Finds::new(&machine)).collect_pairs(reduces, true, budget.0)
 }
 
@@ -80,6 +78,15 @@ const COMPETITION: Rules = Rules { sv_comp: true };
 const STRICT: Rules = Rules { sv_comp: false };
 
 impl Rules {
+    fn settings(self) -> Settings {
+        Settings {
+            sv_comp: self.sv_comp,
+            prove: true,
+            budget: BUDGET,
+            ..Settings::default()
+        }
+    }
+
     /// Also checks that the schedule replays.
     #[track_caller]
     fn races(self, code: &str) -> Execution {
@@ -89,7 +96,7 @@ impl Rules {
             panic!("{outcome:?} for {code}");
         };
         for execution in &executions {
-            let again = replay(&program, &execution.schedule, self.sv_comp).unwrap();
+            let again = replay(&program, &execution.schedule, &self.settings()).unwrap();
             assert_eq!(again[0].accesses, execution.accesses);
         }
         let execution = executions.remove(0);

@@ -17,7 +17,7 @@ fn replay_changed(code: &str, field: &str, value: Value) -> ReplayError {
     saved["races"][0][field] = value;
     let schedule = Schedule::from_json(&saved.to_string());
     schedule
-        .and_then(|schedule| replay(&load(code), &schedule, true))
+        .and_then(|schedule| replay(&load(code), &schedule, &C.settings()))
         .unwrap_err()
 }
 
@@ -92,7 +92,7 @@ fn padded() -> String {
 #[test]
 fn a_schedule_outlives_changes_between_its_synchronisation_events() {
     let program = load(&padded());
-    let again = replay(&program, &C.races(RACY).schedule, true).unwrap();
+    let again = replay(&program, &C.races(RACY).schedule, &C.settings()).unwrap();
     assert_eq!(
         again[0]
             .accesses
@@ -112,7 +112,7 @@ fn a_schedule_that_counts_instructions_is_followed_as_a_guide() {
         replay(
             &load(&padded()),
             &Schedule::from_json(&saved.to_string())?,
-            true,
+            &C.settings(),
         )
     };
     assert_eq!(

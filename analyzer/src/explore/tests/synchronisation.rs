@@ -3,7 +3,7 @@
 use super::{COMPETITION as C, STRICT};
 use crate::explore::exhaust::{Exhauster, Halt};
 use crate::explore::finds::Finds;
-use crate::explore::machine::Machine;
+use crate::explore::machine::{Executable, Machine, Setup};
 
 #[test]
 fn a_mutex_excludes() {
@@ -214,7 +214,8 @@ fn a_race_that_needs_more_threads_than_are_told_apart_rules_out_a_proof() {
     let program = super::load(
         "int arrived; THREAD(f) { LOCKED(int n = arrived < 60 ? arrived++ : 60); if (n == 60) x = 1; return 0; }
          int main() { for (;;) START(t, f); }");
-    let machine = Machine::new(&program, true);
+    let executable = Executable::new(&program, Setup::new(true));
+    let machine = Machine::new(&executable);
     let finds = Finds::new(&machine);
     let halt = Exhauster::new(&finds).explore(50_000_000);
     assert!(matches!(halt, Halt::Limit(limit) if limit.contains("possible race")));

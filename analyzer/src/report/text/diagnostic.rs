@@ -40,8 +40,25 @@ pub fn confirmed(confirmed: &Confirmed, report: &Report) -> Group<'static> {
     });
     titled(Level::ERROR, &title)
         .elements(race_elements(&confirmed.race, report))
+        .elements(note(
+            "command line",
+            Vec::from_iter(confirmed.command_line.as_deref().map(command_line)),
+        ))
         .elements(note("inputs", first_of(inputs, MAX_INPUTS)))
         .elements(note("schedule", table(steps.collect())))
+}
+
+/// The arguments as one would type them in a shell.
+fn command_line(arguments: &[String]) -> String {
+    let is_plain = |character: char| character.is_alphanumeric() || "+,-./:=@_".contains(character);
+    let quoted =
+        arguments.iter().map(
+            |word| match !word.is_empty() && word.chars().all(is_plain) {
+                true => format!(" {word}"),
+                false => format!(" '{}'", word.replace('\'', r"'\''")),
+            },
+        );
+    quoted.fold("PROGRAM".to_owned(), |line, word| line + &word)
 }
 
 pub fn gap(gap: &Gap) -> Group<'static> {

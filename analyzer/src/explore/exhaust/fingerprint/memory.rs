@@ -66,9 +66,12 @@ impl Walk<'_, '_> {
         self.kept.work += 1 + (object.pages.len() + object.syncs.len()) as u64;
         let is_heap = matches!(object.origin, Origin::Heap(_));
         let flags = [true, object.zeroed, object.read_only, is_heap];
-        self.word(flags.iter().fold(u64::from(object.size), |word, &flag| {
-            word << 1 | u64::from(flag)
-        }));
+        let shape = u64::from(object.alignment.trailing_zeros()) << 32 | u64::from(object.size);
+        self.word(
+            flags
+                .iter()
+                .fold(shape, |word, &flag| word << 1 | u64::from(flag)),
+        );
         for (&index, page) in &object.pages {
             self.page(index, page, object.fill());
         }
@@ -126,9 +129,7 @@ impl Walk<'_, '_> {
                 self.word(*count);
                 self.thread_set(arrived);
             }
-            SyncObject::Once { done: flag } | SyncObject::ThreadAttributes { detached: flag } => {
-                self.word(*flag)
-            }
+            SyncObject::Once { done } => self.word(*done),
             SyncObject::Condition => {}
             SyncObject::Destroyed(opaque) => self.word(*opaque as u8),
         }

@@ -178,7 +178,6 @@ impl Walk<'_, '_> {
         let process = &state.process;
         (&process.exit_handlers, &process.keys).hash(&mut self.hasher);
         self.word(u8::from(process.allocation_failed) << 1 | u8::from(process.creation_failed));
-        self.word(process.has_signal_handler);
         state.outside.describe(self);
         self.optional(
             process

@@ -59,6 +59,9 @@ impl Walk<'_, '_> {
                 | (touches.len() as u64) << 32,
         );
         self.optional(result);
+        if thread.interrupts != Default::default() {
+            thread.interrupts.hash(&mut self.hasher);
+        }
         for touch in touches {
             self.word(u64::from(touch.size) << 1 | u64::from(touch.write));
             self.value(touch.at.into());
@@ -134,10 +137,9 @@ impl Walk<'_, '_> {
             u64::from(index) << 32 | (frame.objects as u64) << 1 | u64::from(frame.is_jump_target),
         );
         let (stage, value) = match frame.progress {
-            Progress::Start => (0, None),
+            Progress::Start => (0u8, None),
             Progress::Waited => (1, None),
             Progress::Joined(result) => (2, Some(result)),
-            Progress::Sorting { next, at, order } => (u64::from(next) << 32 | u64::from(at), order),
         };
         self.word(stage);
         self.optional(value);

@@ -1,26 +1,23 @@
-//! Functions that pass control: `atexit`, `setjmp`, `qsort`, signal handlers.
+//! Functions that pass control: `atexit`, `setjmp`, signal handlers.
 
 use std::rc::Rc;
 
 use super::{Args, Function};
 use crate::explore::machine::cpu::{Cpu, Flow, Stop, undefined};
-use crate::explore::machine::{Object, Origin, Pointer, Progress, Value, Wait};
-use crate::ir::{BlockId, CompareOp, Scalar};
+use crate::explore::machine::{Byte, Object, Origin, Pointer, Value, Wait};
+use crate::ir::{BlockId, Scalar};
 
 /// A `jmp_buf` points to such an object, which holds the place of the call and dies with its frame.
 const JUMP_TARGET: Origin = Origin::Runtime("the target of a `longjmp`");
 const WORD: Scalar = Scalar::Unsigned(4);
+const SIGNAL_MASK: Scalar = Scalar::Unsigned(8);
+/// More memory than this is not filled with inputs, but with unknown bytes.
+const MOST_INPUT_BYTES: u64 = 1 << 10;
 
 pub(super) fn lookup(name: &str) -> Option<Function> {
     Some(match name {
-        "qsort" => |cpu, args| cpu.sort(args),
-        "signal" => |cpu, args| {
-            // No signal needs to arrive, so the execution is real.
-            if !matches!(args.get(1), Value::Int(_)) {
-                cpu.rule_out_proof("a signal handler");
-            }
-            Ok(Value::Unknown)
-        },
+        "signal" | "__sysv_signal" => |cpu, args| cpu.set_handler(args),
+        "__VERIFIER_nondet_memory" => |cpu, args| cpu.nondet_memory(args),
         "quick_exit" | "at_quick_exit" => |_, args| args.refuse(),
         _ => return None,
     })
@@ -43,12 +40,16 @@ impl Cpu<'_> {
         self.gate_access()?;
         let target = Pointer::to(self.allocate(Object {
             read_only: true,
-            ..Object::new(JUMP_TARGET, 8)
+            ..Object::new(JUMP_TARGET, 16)
         })?);
         self.stack.objects.push(target.object);
         self.frame()?.is_jump_target = true;
         self.write(target, WORD, Value::Int(self.point.block.0.into()))?;
         self.write(target.plus(4), WORD, Value::Int(self.point.index.into()))?;
+        if matches!(args.get(1), Value::Int(saves_mask) if saves_mask != 0) {
+            let mask = self.state.thread(self.id).interrupts.mask;
+            self.write(target.plus(8), SIGNAL_MASK, Value::Int(mask.into()))?;
+        }
         self.write(buffer, scalar, target.into())?;
         Ok(Value::ZERO)
     }
@@ -82,61 +83,41 @@ impl Cpu<'_> {
         } else {
             Value::Int(1)
         };
-        if !self.pending.touches.is_empty() || self.shares_memory_from(depth) {
-            self.gate(Wait::Sync)?;
+        self.abandon_frames(depth, self.is_in_library())?;
+        if let Value::Int(mask) = self.read(target.plus(8), SIGNAL_MASK)? {
+            self.state.thread_mut(self.id).interrupts.mask = mask as u64;
         }
-        self.drop_frames(depth)?;
         self.frame()?.point = point;
         self.return_to_caller(value)?;
         Err(Stop::Again)
     }
 
-    /// An insertion sort, one comparison or exchange at a step. It is stable, as glibc's is.
-    fn sort(&mut self, args: &Args) -> Flow<Value> {
-        self.rule_out_proof("`qsort`, whose order of comparisons is not specified,");
-        let (count, size) = (
-            self.object_size(args.get(1))?,
-            self.object_size(args.get(2))?,
-        );
-        let (next, at, order) = match self.frame()?.progress {
-            Progress::Sorting { next, at, order } => (next, at, order),
-            _ => (1, 1, None),
-        };
-        if next >= count {
-            return Ok(Value::ZERO);
+    /// A signal that is ignored changes nothing that a proof counts on.
+    fn set_handler(&mut self, args: &Args) -> Flow<Value> {
+        if !matches!(args.get(1), Value::Int(_)) {
+            self.rule_out_proof("a signal handler");
         }
-        let [before, element] = [at - 1, at]
-            .map(|index| self.displace(args.get(0), i128::from(index) * i128::from(size)));
-        let sorting = |next, at| Progress::Sorting {
-            next,
-            at,
-            order: None,
-        };
-        let Some(order) = order else {
-            let compare = self.function(args.get(3))?;
-            return self.call_back(compare, &[before, element], sorting(next, at));
-        };
-        let order = self.convert(Scalar::INT, order);
-        let is_out_of_order = self.test(CompareOp::Gt, Scalar::INT, order, Value::ZERO)?;
-        if is_out_of_order {
-            self.exchange(before, element, size.into())?;
+        match self.covers_all_worlds() {
+            true => Ok(Value::Unknown),
+            false => self.delegate(args),
         }
-        self.frame()?.progress = if is_out_of_order && at > 1 {
-            sorting(next, at - 1)
-        } else {
-            sorting(next + 1, next + 1)
-        };
-        Err(Stop::Again)
     }
 
-    fn exchange(&mut self, a: Value, b: Value, size: u64) -> Flow<()> {
-        let (a, b) = (
-            self.touch(a, size, true, false)?,
-            self.touch(b, size, true, false)?,
-        );
+    fn nondet_memory(&mut self, args: &Args) -> Flow<Value> {
+        let size = self.size(args.get(1))?;
+        if size > MOST_INPUT_BYTES {
+            return self
+                .fill(args.get(0), Byte::UNKNOWN, size)
+                .and(Ok(Value::ZERO));
+        }
+        let at = self.touch(args.get(0), size, true, false)?;
         self.gate_access()?;
-        let (bytes_of_a, bytes_of_b) = (self.read_bytes(a, size)?, self.read_bytes(b, size)?);
-        self.write_bytes(a, &bytes_of_b)?;
-        self.write_bytes(b, &bytes_of_a)
+        // Most members are made of aligned `int`s, and a guard on one input is the easiest to solve.
+        let scalar = Scalar::Unsigned(if size % 4 == 0 { 4 } else { 1 });
+        for offset in (0..size as usize).step_by(scalar.size() as usize) {
+            let value = self.any(scalar)?;
+            self.write(at.plus(offset), scalar, value)?;
+        }
+        Ok(Value::ZERO)
     }
 }

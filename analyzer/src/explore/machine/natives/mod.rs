@@ -1,28 +1,48 @@
-//! The library functions that the interpreter runs. A call of any other ends its thread.
+//! The library functions that the interpreter runs itself, each in one step or a few. The others are
+//! in the library's C, and a call of one that is in neither ends its thread.
 
+mod attributes;
+mod callee;
+mod clock;
 mod control;
-mod format;
+mod digits;
+mod errors;
 mod heap;
+mod imagined;
+mod keys;
 mod locks;
+mod math;
 mod numbers;
+mod printing;
+mod random;
+mod scanning;
+mod services;
 mod signals;
 mod stdio;
 mod strings;
 mod sync_objects;
 mod threads;
 
+pub(super) use callee::{Callee, callees, wanted_names};
+pub(super) use clock::Clock;
+pub(super) use random::Generator;
+pub(super) use stdio::{Lookahead, STANDARD_FILES};
+
 use super::cpu::{Cpu, Flow, Stop, undefined, unmodelled};
 use super::eval::OUT_OF_BOUNDS;
 use super::{Fault, Object, Origin, Place, Pointer, Value};
 use crate::explore::arithmetic::limits;
-use crate::ir::{FunctionId, Scalar};
-use crate::library::{self, Attempt, Builtin, Model};
+use crate::ir::{Expr, FunctionId, Scalar};
+use crate::library::{Attempt, Builtin};
 
 /// The arguments of a call.
-pub(super) struct Args<'a> {
+pub struct Args<'a> {
     pub callee: FunctionId,
+    /// The function of the library's C that has its name.
+    pub twin: Option<FunctionId>,
     pub name: &'a str,
     pub values: &'a [Value],
+    pub exprs: &'a [Expr],
     /// The type of the result, if it is used.
     pub result: Option<Scalar>,
 }
@@ -41,28 +61,31 @@ impl Args<'_> {
 type Function = fn(&mut Cpu, &Args) -> Flow<Value>;
 
 #[derive(Clone, Copy)]
-pub(super) enum Native {
+pub enum Native {
     Builtin(Builtin),
     Function(Function),
 }
 
-pub(super) fn lookup(name: &str) -> Option<Native> {
+fn lookup(name: &str) -> Option<Function> {
     let groups = [
         threads::lookup,
         locks::lookup,
+        attributes::lookup,
+        keys::lookup,
         control::lookup,
+        heap::lookup,
         strings::lookup,
         stdio::lookup,
+        printing::lookup,
+        scanning::lookup,
+        errors::lookup,
         numbers::lookup,
+        math::lookup,
+        random::lookup,
+        clock::lookup,
+        imagined::lookup,
     ];
-    match (
-        groups.iter().find_map(|lookup| lookup(name)),
-        library::lookup(name),
-    ) {
-        (Some(function), _) => Some(Native::Function(function)),
-        (None, Some(Model::Builtin(builtin))) => Some(Native::Builtin(builtin)),
-        (None, _) => None,
-    }
+    groups.iter().find_map(|lookup| lookup(name))
 }
 
 impl Native {
@@ -74,8 +97,8 @@ impl Native {
         // A function that only reads, and changes nothing, leaves the gate to this.
         cpu.gate_access()?;
         // A call whose outcome is not known may have failed.
-        if result == Value::Unknown && cpu.machine.uses_errno {
-            cpu.set_errno(Value::Unknown)?;
+        if result == Value::Unknown && cpu.world.covers_all() {
+            cpu.forget_errno()?;
         }
         Ok(result)
     }
@@ -86,6 +109,7 @@ impl Cpu<'_> {
         match builtin {
             Builtin::ThreadCreate(api) => self.create_thread(api, args),
             Builtin::ThreadJoin(api, attempt) => self.join(api, attempt, args),
+            Builtin::ThreadExit if args.twin.is_some() => self.delegate(args),
             Builtin::ThreadExit => self.exit_thread(args.get(0)).and(Err(Stop::Again)),
             Builtin::ThreadSelf => Ok(threads::handle(self.id)),
             Builtin::ThreadDetach => self.detach(args),
@@ -119,7 +143,7 @@ impl Cpu<'_> {
             Builtin::AtExit => self.at_exit(args),
             Builtin::Malloc { size } => self.malloc(args.get(size)),
             Builtin::Calloc => self.calloc(args),
-            Builtin::Realloc => self.realloc(args),
+            Builtin::Realloc => self.realloc(args.get(0), args.get(1)),
             Builtin::PosixMemalign => self.posix_memalign(args),
             Builtin::Free => self.free(args.get(0)),
             Builtin::MemCopy => self.memcpy(args),
@@ -155,6 +179,33 @@ impl Cpu<'_> {
     fn any(&mut self, scalar: Scalar) -> Flow<Value> {
         let (least, most) = limits(scalar);
         self.input(scalar, least, most)
+    }
+
+    pub(super) fn input(&mut self, scalar: Scalar, low: i128, high: i128) -> Flow<Value> {
+        Ok(self.world.input(self.site(), scalar, low, high)?)
+    }
+
+    pub(super) fn setting(&mut self, scalar: Scalar, low: i128, high: i128) -> Flow<Value> {
+        Ok(self.world.setting(self.site(), scalar, low, high)?)
+    }
+
+    /// In a proof, any value of the type.
+    pub(super) fn imagine(&mut self, scalar: Scalar) -> Value {
+        let (least, most) = limits(scalar);
+        self.world.imagine_number(scalar, least, most)
+    }
+
+    /// Ends a call that fails in the usual way.
+    pub(super) fn fail_with(&mut self, code: i32) -> Flow<Value> {
+        self.set_errno(Value::Int(code.into()))
+            .and(Ok(Value::Int(-1)))
+    }
+
+    fn forget_errno(&mut self) -> Flow<()> {
+        match self.machine.uses_errno {
+            true => self.set_errno(Value::Unknown),
+            false => Ok(()),
+        }
     }
 
     fn errno(&mut self) -> Flow<Pointer> {
@@ -208,6 +259,9 @@ impl Cpu<'_> {
             "mtx_trylock" => self.fails()?,
             _ => self.world.imagines(),
         };
+        if fails {
+            self.pass_deadline(args)?;
+        }
         Ok(fails.then_some(Value::Int(code.into())))
     }
 

@@ -1,18 +1,22 @@
-//! Functions on numbers, and those that get one from outside.
+//! Functions on integers, and reading numbers from strings.
 
-use super::strings::UNLIMITED;
+use super::digits::{ReadFloat, count_while, is_space, read_float, read_integer};
 use super::{Args, Function};
 use crate::explore::arithmetic::limits;
 use crate::explore::machine::Value;
-use crate::explore::machine::cpu::{Cpu, Flow, undefined};
+use crate::explore::machine::cpu::{Cpu, Flow, undefined, unmodelled};
 use crate::ir::{BinaryOp, CompareOp, Scalar};
+use crate::library::glibc::errno::ERANGE;
 
-/// A search sets the clock no later than this, so as not to overflow programs that work today.
-const LATEST_TIME: i128 = 2_000_000_000;
+const DECIMAL: Value = Value::Int(10);
 
 pub(super) fn lookup(name: &str) -> Option<Function> {
-    Some(match name {
-        "abs" | "labs" | "llabs" => |cpu, args| cpu.absolute(args),
+    // Older headers call `__strtol_internal` and the like, with one more argument.
+    let internal = name
+        .strip_prefix("__")
+        .and_then(|name| name.strip_suffix("_internal"));
+    Some(match internal.unwrap_or(name) {
+        "abs" | "labs" | "llabs" | "imaxabs" => |cpu, args| cpu.absolute(args),
         "ffs" | "ffsl" | "ffsll" => |cpu, args| {
             cpu.on_bits(args, |bits, _| {
                 Some(if bits == 0 {
@@ -25,6 +29,9 @@ pub(super) fn lookup(name: &str) -> Option<Function> {
         "popcount" | "popcountl" | "popcountll" => {
             |cpu, args| cpu.on_bits(args, |bits, _| Some(bits.count_ones()))
         }
+        "parity" | "parityl" | "parityll" => {
+            |cpu, args| cpu.on_bits(args, |bits, _| Some(bits.count_ones() % 2))
+        }
         "ctz" | "ctzl" | "ctzll" => {
             |cpu, args| cpu.on_bits(args, |bits, _| (bits != 0).then(|| bits.trailing_zeros()))
         }
@@ -34,43 +41,25 @@ pub(super) fn lookup(name: &str) -> Option<Function> {
         "bswap16" | "htons" | "ntohs" => |cpu, args| cpu.swap_bytes(args, 2),
         "bswap32" | "htonl" | "ntohl" => |cpu, args| cpu.swap_bytes(args, 4),
         "bswap64" => |cpu, args| cpu.swap_bytes(args, 8),
-        "fabs" => |cpu, args| Ok(cpu.on_double(args, f64::abs)),
-        "floor" => |cpu, args| Ok(cpu.on_double(args, f64::floor)),
-        "ceil" => |cpu, args| Ok(cpu.on_double(args, f64::ceil)),
-        "sqrt" => |cpu, args| Ok(cpu.on_double(args, f64::sqrt)),
-        "atoi" | "atol" | "atoll" => |cpu, args| cpu.parse(args, Value::ZERO),
-        "strtol" | "strtoll" | "strtoul" | "strtoull" => {
-            |cpu, args| match cpu.number(args.get(2))? {
-                10 => cpu.parse(args, args.get(1)),
-                _ => args.refuse(),
-            }
+        "atoi" => |cpu, args| cpu.ascii_to_integer(args, Scalar::INT),
+        "atol" => |cpu, args| cpu.ascii_to_integer(args, cpu.long_type()),
+        "atoll" => |cpu, args| cpu.ascii_to_integer(args, Scalar::Signed(8)),
+        "strtol" => |cpu, args| cpu.string_to_integer(args, cpu.long_type()),
+        "strtoul" => {
+            |cpu, args| cpu.string_to_integer(args, Scalar::Unsigned(cpu.long_type().size() as u8))
         }
-        "rand" | "random" => |cpu, _| {
-            cpu.gate_access()?;
-            cpu.input(Scalar::INT, 0, i32::MAX.into())
-        },
-        "time" => |cpu, args| cpu.time(args),
-        "srand" | "srandom" | "sleep" | "usleep" | "ia32_pause" => |_, _| Ok(Value::ZERO),
-        "nanosleep" | "thrd_sleep" => |cpu, args| {
-            let size = 2 * cpu.pointer_type().size();
-            cpu.touch(args.get(0), size, false, false)
-                .and(Ok(Value::ZERO))
-        },
-        "getpid" => |_, _| Ok(Value::Unknown),
+        "strtoll" | "strtoq" | "strtoimax" => {
+            |cpu, args| cpu.string_to_integer(args, Scalar::Signed(8))
+        }
+        "strtoull" | "strtouq" | "strtoumax" => {
+            |cpu, args| cpu.string_to_integer(args, Scalar::Unsigned(8))
+        }
+        "atof" => |cpu, args| cpu.string_to_float(args.get(0), Value::ZERO, Scalar::Float(8)),
+        "strtod" => |cpu, args| cpu.string_to_float(args.get(0), args.get(1), Scalar::Float(8)),
+        "strtof" => |cpu, args| cpu.string_to_float(args.get(0), args.get(1), Scalar::Float(4)),
+        "ia32_pause" => |_, _| Ok(Value::ZERO),
         _ => return None,
     })
-}
-
-/// The decimal number at the start of `text`, with its sign, and how many characters it takes.
-pub(super) fn leading_number(text: &[u8]) -> Option<(i128, usize)> {
-    let sign = usize::from(matches!(text.first(), Some(b'+' | b'-')));
-    let length = sign
-        + text[sign..]
-            .iter()
-            .take_while(|c| c.is_ascii_digit())
-            .count();
-    let number = str::from_utf8(&text[..length]).ok()?.parse();
-    (length > sign).then(|| (number.unwrap_or(i128::MAX), length))
 }
 
 impl Cpu<'_> {
@@ -102,56 +91,115 @@ impl Cpu<'_> {
         Ok(Value::Int(swapped.into()))
     }
 
-    /// Applies a function whose result IEEE 754 fixes.
-    fn on_double(&mut self, args: &Args, apply: fn(f64) -> f64) -> Value {
-        match self.simplify(args.get(0)) {
-            Value::Float(number) if !apply(number).is_nan() => Value::Float(apply(number)),
-            _ => Value::Unknown,
+    /// The start of a string as far as it can belong to a number, and how many spaces come first.
+    fn numeral(&mut self, address: Value) -> Flow<(Vec<u8>, usize)> {
+        let start = self.pointer(address)?;
+        let (mut text, mut only_spaces) = (Vec::new(), true);
+        loop {
+            let character = self.character(start, text.len() as u64)?;
+            let character = self.settle_character(character)?;
+            only_spaces &= is_space(character);
+            if !(only_spaces || character.is_ascii_alphanumeric() || b"+-.(".contains(&character)) {
+                let spaces = count_while(&text, is_space);
+                return Ok((text, spaces));
+            }
+            text.push(character);
         }
     }
 
-    /// Reads a number from a string, and stores where it ends unless `end` is null.
-    fn parse(&mut self, args: &Args, end: Value) -> Flow<Value> {
-        let text = self.text(args.get(0), UNLIMITED)?;
-        let spaces = text
-            .iter()
-            .take_while(|c| b" \t\n\x0b\x0c\r".contains(c))
-            .count();
-        let found = leading_number(&text[spaces..]);
-        let (number, length) = found.map_or((0, 0), |(number, length)| (number, spaces + length));
-        let (least, most) = limits(args.result.unwrap_or(Scalar::INT));
-        // Whether shared text is read past the end of the number is not known.
-        let reads_on = length + 1 < text.len() && !self.pending.touches.is_empty();
-        if reads_on || !(least..=most).contains(&number) {
-            return args.refuse();
-        }
-        if end != Value::ZERO {
-            let rest = self.displace(args.get(0), length as i128);
-            self.put(end, self.pointer_type(), rest)?;
-        }
-        Ok(Value::Int(number))
-    }
-
-    fn time(&mut self, args: &Args) -> Flow<Value> {
-        let long = Scalar::Signed(self.pointer_type().size() as u8);
-        let scalar = args
-            .result
-            .filter(|&result| result == Scalar::Signed(8))
-            .unwrap_or(long);
-        let copy = match args.get(0) {
-            Value::Int(0) => None,
-            address => Some(self.touch(address, scalar.size(), true, false)?),
-        };
-        self.gate_access()?;
-        let latest = if self.world.covers_all() {
-            limits(scalar).1
+    /// Ends a conversion that has used so many characters of its numeral, and stores where it ended.
+    fn end_numeral(&mut self, address: Value, numeral: &[u8], used: usize, end: Value) -> Flow<()> {
+        let read = if self.world.covers_all() {
+            numeral.len()
         } else {
-            LATEST_TIME
+            used
         };
-        let now = self.input(scalar, 0, latest)?;
-        if let Some(at) = copy {
-            self.write(at, scalar, now)?;
+        self.touch(address, read as u64 + 1, false, false)?;
+        if end == Value::ZERO {
+            return self.gate_access();
         }
-        Ok(now)
+        let rest = self.displace(address, used as i128);
+        self.put(end, self.pointer_type(), rest)
+    }
+
+    /// The same for an opaque word.
+    fn end_opaque_numeral(&mut self, end: Value) -> Flow<()> {
+        if end != Value::ZERO {
+            let at = self.touch(end, self.pointer_type().size(), true, false)?;
+            self.gate_access()?;
+            let rest = self.opaque_word()?;
+            self.write(at, self.pointer_type(), rest.into())?;
+        }
+        self.forget_errno()
+    }
+
+    /// Returns the number, and whether the type holds it.
+    fn integer_in(
+        &mut self,
+        address: Value,
+        end: Value,
+        base: Value,
+        scalar: Scalar,
+    ) -> Flow<(Value, bool)> {
+        let base @ (0 | 2..=36) = self.number(base)? else {
+            return unmodelled("a base that is not valid");
+        };
+        if let Some(word) = address.as_pointer().filter(|_| self.is_opaque(address)) {
+            self.end_opaque_numeral(end)?;
+            return Ok((self.opaque_number(word, scalar)?, true));
+        }
+        let (text, spaces) = self.numeral(address)?;
+        let found = read_integer(&text[spaces..], base as u32);
+        let (number, used) = found.map_or((0, 0), |(number, length)| (number, spaces + length));
+        // From C23 on, `0b` is a prefix too.
+        if matches!(base, 0 | 2) && number == 0 && matches!(text.get(used), Some(b'b' | b'B')) {
+            return unmodelled("a number with the prefix `0b`");
+        }
+        self.end_numeral(address, &text, used, end)?;
+        let (least, most) = limits(scalar);
+        Ok(match scalar.is_signed() {
+            true => (
+                Value::Int(number.clamp(least, most)),
+                (least..=most).contains(&number),
+            ),
+            false if number.abs() > most => (Value::Int(most), false),
+            false => (Value::Int(scalar.wrap(number)), true),
+        })
+    }
+
+    fn ascii_to_integer(&mut self, args: &Args, scalar: Scalar) -> Flow<Value> {
+        match self.integer_in(args.get(0), Value::ZERO, DECIMAL, scalar)? {
+            (number, true) => Ok(number),
+            (_, false) => undefined("a number that is too large for its type"),
+        }
+    }
+
+    fn string_to_integer(&mut self, args: &Args, scalar: Scalar) -> Flow<Value> {
+        let (number, fits) = self.integer_in(args.get(0), args.get(1), args.get(2), scalar)?;
+        if !fits {
+            self.set_errno(Value::Int(ERANGE.into()))?;
+        }
+        Ok(number)
+    }
+
+    fn string_to_float(&mut self, address: Value, end: Value, scalar: Scalar) -> Flow<Value> {
+        if self.is_opaque(address) {
+            return self.end_opaque_numeral(end).and(Ok(Value::Unknown));
+        }
+        let (text, spaces) = self.numeral(address)?;
+        let (number, used, is_out_of_range) = match read_float(&text[spaces..], scalar) {
+            ReadFloat::Nothing => (0.0, 0, false),
+            ReadFloat::Number(number, length, is_out_of_range) => {
+                (number, spaces + length, is_out_of_range)
+            }
+            ReadFloat::Unusual => {
+                return unmodelled("a floating-point number in an unusual notation");
+            }
+        };
+        self.end_numeral(address, &text, used, end)?;
+        if is_out_of_range {
+            self.set_errno(Value::Int(ERANGE.into()))?;
+        }
+        Ok(Value::Float(number))
     }
 }

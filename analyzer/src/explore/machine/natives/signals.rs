@@ -68,6 +68,9 @@ impl Cpu<'_> {
             _ if unsignalled.is_some() => (0, "wakes without a signal from"),
             _ => (0, "wakes from"),
         };
+        if result != 0 {
+            self.pass_deadline(args)?;
+        }
         // A thread that has signalled may have freed the condition variable by now.
         if let Ok(condition) = self.place(args.get(0)) {
             if unsignalled.is_none() && !self.world.covers_all() {

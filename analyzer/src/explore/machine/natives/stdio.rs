@@ -1,187 +1,297 @@
-//! `<stdio.h>`. Output goes nowhere, and whether it succeeded is not known. The only streams are
-//! the standard ones, since no function that opens another is run.
+//! The standard streams, for as long as a program only prints to them, or reads numbers and characters.
+//!
+//! The output goes nowhere, and in a proof nothing is known of its success. Each number or character that
+//! is read is an input. Once the program does anything else with one of these streams, all calls go to
+//! their twins in streams.c.
 
-use super::format::{self, Amount, Conversion, Piece};
-use super::numbers::leading_number;
+use std::rc::Rc;
+
 use super::strings::UNLIMITED;
 use super::{Args, Function};
-use crate::explore::machine::Value;
-use crate::explore::machine::cpu::{Cpu, Flow};
-use crate::ir::Scalar;
+use crate::explore::machine::cpu::{Cpu, Flow, unmodelled};
+use crate::explore::machine::{Channel, Memory, Pointer, Value, Wait};
+use crate::ir::{CompareOp, Scalar};
+use crate::library::format::{self, Family, Kind, Piece};
+use crate::library::glibc::EOF;
 
-const EOF: i128 = -1;
+const END: Value = Value::Int(EOF as i128);
+/// The `FILE`s that input.c defines. Each starts with its flags.
+pub const STANDARD_FILES: [&str; 3] = ["_IO_2_1_stdin_", "_IO_2_1_stdout_", "_IO_2_1_stderr_"];
+
+/// What the answers so far imply about the next character of the input. A search keeps to it, so that
+/// its answers are those of one text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Lookahead {
+    #[default]
+    Any,
+    /// A number has just been read, so it is no digit.
+    NoDigit,
+    /// A format has skipped spaces and matched its own text, so it may only be taken to be a digit.
+    Digit,
+    /// No number could be read, so it is a letter.
+    Letter,
+    End,
+}
 
 pub(super) fn lookup(name: &str) -> Option<Function> {
     Some(match name {
-        "printf" => |cpu, args| cpu.print(args, 0),
-        "fprintf" | "__printf_chk" => |cpu, args| cpu.print(args, 1),
-        "__fprintf_chk" => |cpu, args| cpu.print(args, 2),
-        "sprintf" => |cpu, args| cpu.print_to_string(args, 1, UNLIMITED),
-        "snprintf" => |cpu, args| {
-            cpu.size(args.get(1))
-                .and_then(|room| cpu.print_to_string(args, 2, room))
+        "printf" | "vprintf" => |cpu, args| {
+            cpu.output(args, Stream::Variable("stdout"), |cpu, args| {
+                cpu.drop_format(args, 0)
+            })
         },
-        "puts" | "fputs" | "perror" => |cpu, args| {
-            if args.get(0) != Value::ZERO {
-                cpu.string(args.get(0), UNLIMITED)?;
-            }
-            Ok(Value::Unknown)
+        "fprintf" | "vfprintf" => |cpu, args| {
+            cpu.output(args, Stream::Argument(0), |cpu, args| {
+                cpu.drop_format(args, 1)
+            })
         },
-        "fwrite" => |cpu, args| {
-            let size = cpu
-                .size(args.get(1))?
-                .saturating_mul(cpu.size(args.get(2))?);
-            cpu.touch(args.get(0), size, false, false)
-                .and(Ok(Value::Unknown))
+        "puts" => |cpu, args| {
+            cpu.output(args, Stream::Variable("stdout"), |cpu, args| {
+                Ok(Value::Int(
+                    cpu.touch_string(args.get(0), UNLIMITED)? as i128 + 1,
+                ))
+            })
         },
-        "putchar" | "putc" | "fputc" | "_IO_putc" | "fflush" => |_, _| Ok(Value::Unknown),
-        "getchar" => |cpu, _| cpu.input(Scalar::INT, EOF, 255),
-        "scanf" | "__isoc99_scanf" | "__isoc23_scanf" => |cpu, args| cpu.scan_input(args),
-        "sscanf" | "__isoc99_sscanf" | "__isoc23_sscanf" => |cpu, args| cpu.scan_string(args),
+        "fputs" => |cpu, args| {
+            cpu.output(args, Stream::Argument(1), |cpu, args| {
+                cpu.touch_string(args.get(0), UNLIMITED)
+                    .and(Ok(Value::Int(1)))
+            })
+        },
+        "perror" => |cpu, args| {
+            cpu.output(args, Stream::Variable("stderr"), |cpu, args| {
+                match args.get(0) {
+                    Value::Int(0) => Ok(Value::ZERO),
+                    text => cpu.touch_string(text, UNLIMITED).and(Ok(Value::ZERO)),
+                }
+            })
+        },
+        "fwrite" => {
+            |cpu, args| cpu.output(args, Stream::Argument(3), |cpu, args| cpu.drop_items(args))
+        }
+        "putchar" => |cpu, args| cpu.output(args, Stream::Variable("stdout"), drop_character),
+        "putc" | "fputc" | "_IO_putc" => {
+            |cpu, args| cpu.output(args, Stream::Argument(1), drop_character)
+        }
+        "fflush" => |cpu, args| cpu.output(args, Stream::Argument(0), |_, _| Ok(Value::ZERO)),
         _ => return None,
     })
 }
 
-fn pieces<'a>(format: &'a [u8], args: &Args) -> Flow<Vec<Piece<'a>>> {
-    format::parse(format).map_or_else(|| args.refuse(), Ok)
+/// Where a function finds its `FILE`.
+#[derive(Clone, Copy)]
+enum Stream {
+    Argument(usize),
+    Variable(&'static str),
+}
+
+fn drop_character(cpu: &mut Cpu, args: &Args) -> Flow<Value> {
+    Ok(cpu.convert(Scalar::Unsigned(1), args.get(0)))
 }
 
 impl Cpu<'_> {
-    fn long_size(&self) -> u8 {
-        self.pointer_type().size() as u8
+    fn library_variable(&self, name: &str) -> Option<Pointer> {
+        let global = self.machine.executable.linked.global(name)?;
+        Some(Pointer::to(Memory::static_object(global.index())))
     }
 
-    /// Reads the format that is the argument with this index, and the strings that it prints.
-    fn print(&mut self, args: &Args, mut index: usize) -> Flow<Value> {
-        let format = self.text(args.get(index), UNLIMITED)?;
-        let mut next = || {
-            index += 1;
-            args.get(index)
+    /// The descriptor of a standard stream, while the library's C leaves those to us.
+    fn plain_stream(&self, file: Value) -> Option<usize> {
+        let is_it = |name: &&str| {
+            self.library_variable(name)
+                .is_some_and(|at| file == at.into())
         };
-        for piece in pieces(&format, args)? {
-            let Piece::Conversion(conversion) = piece else {
-                continue;
-            };
-            if conversion.width == Amount::Star {
-                next();
-            }
-            let most = match conversion.precision {
-                Amount::Absent => UNLIMITED,
-                Amount::Given(most) => most.into(),
-                Amount::Star => self.number(next())?.try_into().unwrap_or(UNLIMITED),
-            };
-            match conversion.letter {
-                b's' if conversion.length.is_empty() => drop(self.string(next(), most)?),
-                b'm' => {}
-                letter if b"diuxXocpfFeEgGaA".contains(&letter) => _ = next(),
-                _ => return args.refuse(),
-            }
-        }
-        Ok(Value::Unknown)
+        STANDARD_FILES
+            .iter()
+            .position(is_it)
+            .filter(|_| !self.state.outside.watches_streams)
     }
 
-    fn print_to_string(&mut self, args: &Args, index: usize, room: u64) -> Flow<Value> {
-        let format = self.text(args.get(index), UNLIMITED)?;
-        let (mut text, mut next) = (Vec::new(), index + 1);
-        for piece in pieces(&format, args)? {
-            match piece {
-                Piece::Literal(character) => text.push(character),
-                Piece::Conversion(conversion) => {
-                    let field = self.render(&conversion, args.get(next))?;
-                    text.extend(field.map_or_else(|| args.refuse(), Ok)?);
-                    next += 1;
-                }
-            }
-        }
-        let length = text.len();
-        self.extra_cost += length as u64;
-        if room > 0 {
-            text.truncate(usize::try_from(room - 1).unwrap_or(length));
-            let text = text.into_iter().chain([0]).map(|c| Value::Int(c.into()));
-            self.put_characters(args.get(0), &text.collect::<Vec<_>>())?;
-        }
-        Ok(Value::Int(length as i128))
-    }
-
-    fn render(&mut self, conversion: &Conversion, value: Value) -> Flow<Option<Vec<u8>>> {
-        let text = match (conversion.letter, conversion.length, conversion.precision) {
-            (b's', [], Amount::Absent) => Some(self.text(value, UNLIMITED)?),
-            (b's', [], Amount::Given(most)) => Some(self.text(value, most.into())?),
-            (b'c', [], _) => Some(vec![self.number(value)? as u8]),
-            _ => match conversion.integer_type(self.long_size()) {
-                Some(scalar) => conversion.digits(scalar.wrap(self.number(value)?)),
-                None => None,
-            },
+    /// Runs a function that writes to a stream. `drop` notes what it reads, and gives its result on success.
+    fn output(&mut self, args: &Args, stream: Stream, drop: Function) -> Flow<Value> {
+        let descriptor = match stream {
+            // A program without the library's C has no other streams.
+            _ if !self.machine.executable.linked.is_linked() => Some(1),
+            Stream::Argument(index) => self.plain_stream(args.get(index)),
+            Stream::Variable(name) => self.stream_in(name)?,
         };
-        Ok(text.and_then(|text| conversion.pad(&text)))
-    }
-
-    /// The type of a conversion that reads a decimal integer and stores it.
-    fn scanned_type(&self, conversion: &Conversion, args: &Args) -> Flow<Scalar> {
-        let is_plain = conversion.width == Amount::Absent && b"du".contains(&conversion.letter);
-        let scalar = conversion
-            .integer_type(self.long_size())
-            .filter(|_| is_plain);
-        scalar.map_or_else(|| args.refuse(), Ok)
-    }
-
-    /// Reads integers from the input, which may end before any of them.
-    fn scan_input(&mut self, args: &Args) -> Flow<Value> {
-        let format = self.text(args.get(0), UNLIMITED)?;
-        let mut targets = Vec::new();
-        for piece in pieces(&format, args)? {
-            if let Piece::Conversion(conversion) = piece {
-                let scalar = self.scanned_type(&conversion, args)?;
-                let address = args.get(1 + targets.len());
-                targets.push((self.touch(address, scalar.size(), true, false)?, scalar));
-            }
-        }
+        let Some(descriptor @ (1 | 2)) = descriptor else {
+            return self.delegate(args);
+        };
+        let result = drop(self, args)?;
         self.gate_access()?;
-        for (done, &(at, scalar)) in targets.iter().enumerate() {
-            if self.fails()? {
-                let is_end = done == 0 && self.fails()?;
-                return Ok(Value::Int(if is_end { EOF } else { done as i128 }));
-            }
-            let value = self.any(scalar)?;
-            self.write(at, scalar, value)?;
+        if self.world.covers_all() {
+            return Ok(Value::Unknown);
         }
-        Ok(Value::Int(targets.len() as i128))
+        // The stream's lock does order the calls, though a proof must not count on that.
+        self.acquire(Channel::Outside("stream", descriptor as u64));
+        self.release(Channel::Outside("stream", descriptor as u64));
+        Ok(result)
     }
 
-    fn scan_string(&mut self, args: &Args) -> Flow<Value> {
-        let text = self.text(args.get(0), UNLIMITED)?;
-        let format = self.text(args.get(1), UNLIMITED)?;
-        let mut rest = text.as_slice();
-        let mut stores = Vec::new();
-        for piece in pieces(&format, args)? {
-            match piece {
-                Piece::Literal(space) if space.is_ascii_whitespace() => {
-                    rest = rest.trim_ascii_start()
-                }
-                Piece::Literal(expected) if rest.first() == Some(&expected) => rest = &rest[1..],
-                Piece::Literal(_) => break,
-                Piece::Conversion(conversion) => {
-                    let scalar = self.scanned_type(&conversion, args)?;
-                    rest = rest.trim_ascii_start();
-                    let Some((number, length)) = leading_number(rest) else {
-                        break;
-                    };
-                    if scalar.wrap(number) != number {
-                        return args.refuse();
-                    }
-                    let at = self.touch(args.get(2 + stores.len()), scalar.size(), true, false)?;
-                    stores.push((at, scalar, number));
-                    rest = &rest[length..];
-                }
+    fn stream_in(&mut self, variable: &str) -> Flow<Option<usize>> {
+        let linked = &self.machine.executable.linked;
+        let (Some(at), Some(global)) = (self.library_variable(variable), linked.global(variable))
+        else {
+            return Ok(None);
+        };
+        let scalar = self.pointer_type();
+        if linked.is_own(global) {
+            self.touch(at.into(), scalar.size(), false, false)?;
+        }
+        let file = self.read(at, scalar)?;
+        Ok(self.plain_stream(file))
+    }
+
+    fn drop_format(&mut self, args: &Args, index: usize) -> Flow<Value> {
+        let format = self.format(Family::Print, args, index)?;
+        if format
+            .conversions()
+            .any(|conversion| conversion.kind == Kind::Count)
+        {
+            return self.delegate(args);
+        }
+        if args.result.is_none() || self.world.covers_all() {
+            return self.touch_printed(&format).and(Ok(Value::ZERO));
+        }
+        Ok(Value::Int(self.print(&format)?.text.len() as i128))
+    }
+
+    fn drop_items(&mut self, args: &Args) -> Flow<Value> {
+        let size = self
+            .size(args.get(1))?
+            .saturating_mul(self.size(args.get(2))?);
+        self.touch(args.get(0), size, false, false)?;
+        Ok(if size == 0 { Value::ZERO } else { args.get(2) })
+    }
+
+    /// From now on the standard streams are the business of streams.c, which needs their flags.
+    pub(super) fn watch_streams(&mut self) -> Flow<()> {
+        const SAW_END: i128 = 0x10;
+        if self.state.outside.watches_streams {
+            return Ok(());
+        }
+        self.gate(Wait::Sync)?;
+        self.release(Channel::Outside("stream", 0));
+        Rc::make_mut(&mut self.state.outside).watches_streams = true;
+        let has_ended = self.state.outside.lookahead == Lookahead::End;
+        for (descriptor, name) in STANDARD_FILES.iter().enumerate() {
+            let flags = if descriptor == 0 && has_ended {
+                SAW_END
+            } else {
+                0
+            };
+            if let Some(file) = self.library_variable(name) {
+                self.write(file, Scalar::INT, Value::Int(flags))?;
             }
         }
-        if stores.is_empty() && rest.is_empty() {
+        Ok(())
+    }
+
+    pub(super) fn is_plain_input(&self, file: Value) -> bool {
+        self.plain_stream(file) == Some(0) && !self.machine.has_test_input()
+    }
+
+    /// Under `--sv-comp`, as in a proof, each answer is free.
+    fn expect_next(&mut self, lookahead: Lookahead) {
+        if !self.world.covers_all() && !self.machine.sv_comp {
+            Rc::make_mut(&mut self.state.outside).lookahead = lookahead;
+        }
+    }
+
+    pub(super) fn next_character(&mut self) -> Flow<Value> {
+        let character = self.input(Scalar::INT, EOF.into(), u8::MAX.into())?;
+        if self.world.covers_all() {
+            return self.forget_errno().and(Ok(character));
+        }
+        let bounds = match self.state.outside.lookahead {
+            Lookahead::Any => EOF..=u8::MAX.into(),
+            Lookahead::NoDigit => EOF..=b'/'.into(),
+            Lookahead::Digit => b'0'.into()..=b'9'.into(),
+            Lookahead::Letter => b'a'.into()..=b'z'.into(),
+            Lookahead::End => EOF..=EOF,
+        };
+        for (op, &bound) in [
+            (CompareOp::Ge, bounds.start()),
+            (CompareOp::Le, bounds.end()),
+        ] {
+            let fits = self.compare(op, Scalar::INT, character, Value::Int(bound.into()));
+            if !self.decide(fits, Some(true))? {
+                return unmodelled(
+                    "a character of the input that contradicts what was read before",
+                );
+            }
+        }
+        let has_ended = self.test(CompareOp::Eq, Scalar::INT, character, END)?;
+        self.expect_next(if has_ended {
+            Lookahead::End
+        } else {
+            Lookahead::Any
+        });
+        Ok(character)
+    }
+
+    /// The types of a format's fields, if it has only decimal integers, and punctuation between them.
+    pub(super) fn integer_fields(&mut self, format: Value) -> Flow<Vec<Scalar>> {
+        let text = self.text(format, UNLIMITED)?;
+        let mut fields = Vec::new();
+        for piece in format::parse(Family::Scan, &text).unwrap_or_default() {
+            match piece {
+                Piece::Text(range)
+                    if !text[range.clone()].iter().any(u8::is_ascii_alphanumeric) => {}
+                Piece::Conversion(field)
+                    if matches!(field.kind, Kind::Integer(b'd' | b'u' | b'i'))
+                        && (field.width, field.argument) == (None, Some(fields.len())) =>
+                {
+                    fields.push(field.integer_type(self.machine.program.data_model));
+                }
+                _ => return Ok(Vec::new()),
+            }
+        }
+        Ok(fields)
+    }
+
+    /// 0 if the next field can be read, `EOF` if the input ends before the first, and otherwise 1.
+    pub(super) fn field_fails(&mut self, is_first: bool) -> Flow<Value> {
+        if self.world.covers_all() {
+            self.forget_errno()?;
+        }
+        let fails = self.fails()?;
+        let ends = fails && is_first && self.fails()?;
+        let lookahead = match self.state.outside.lookahead {
+            stuck @ (Lookahead::Letter | Lookahead::End) => stuck,
+            Lookahead::Digit if is_first => return Ok(Value::ZERO),
+            _ if ends => Lookahead::End,
+            _ if fails => Lookahead::Letter,
+            _ => return Ok(Value::ZERO),
+        };
+        self.expect_next(lookahead);
+        Ok(if lookahead == Lookahead::End {
+            END
+        } else {
+            Value::Int(1)
+        })
+    }
+
+    /// `sim_fill_field(format, index, target)`
+    pub(super) fn fill_field(&mut self, args: &Args) -> Flow<Value> {
+        let fields = self.integer_fields(args.get(0))?;
+        let Some(&scalar) = fields.get(self.size(args.get(1))? as usize) else {
             return args.refuse();
-        }
+        };
+        let is_last = args.get(1) == Value::Int(fields.len() as i128 - 1);
+        let has_tail = !self
+            .text(args.get(0), UNLIMITED)?
+            .last()
+            .is_some_and(u8::is_ascii_alphabetic);
+        let at = self.touch(args.get(2), scalar.size(), true, false)?;
         self.gate_access()?;
-        for &(at, scalar, number) in &stores {
-            self.write(at, scalar, Value::Int(number))?;
-        }
-        Ok(Value::Int(stores.len() as i128))
+        self.expect_next(if is_last && has_tail {
+            Lookahead::Digit
+        } else {
+            Lookahead::NoDigit
+        });
+        let value = self.any(scalar)?;
+        self.write(at, scalar, value).and(Ok(Value::ZERO))
     }
 }
