@@ -2,6 +2,8 @@
 
 mod clauses;
 mod operands;
+#[cfg(test)]
+mod tests;
 mod words;
 
 pub use words::{Parsed, Words};
@@ -107,7 +109,7 @@ impl Parser {
                 operation: None,
                 object: None,
                 clauses: Vec::new(),
-                is_standard: entry.is_standard,
+                is_standard: entry.is_standard(),
             },
         }
     }

@@ -6,6 +6,9 @@ use super::{Parsed, Parser};
 use crate::library::description::{Extent, Memory, Pointer};
 use crate::library::glibc::Opaque;
 
+/// More bytes than any object has.
+const ANY_LENGTH: u64 = 1 << 48;
+
 impl Parser {
     /// The name of a parameter.
     pub(super) fn argument(&mut self) -> Parsed<usize> {
@@ -78,7 +81,7 @@ impl Parser {
         Ok(Pointer::Within(start, step.transpose()?))
     }
 
-    /// `pointers | pointers[] | pointers[factor {* factor}]`
+    /// `pointers | pointers[] | pointers[...] | pointers[factor {* factor}]`
     ///
     /// With no brackets it is one object of the type that the parameter is declared to point to.
     pub(super) fn memory(&mut self) -> Parsed<Memory> {
@@ -90,7 +93,10 @@ impl Parser {
         let (mut factor, mut arguments) = (item, SmallVec::new());
         if self.words.eat("[") {
             factor = None;
-            if !self.words.eat("]") {
+            if self.words.eat("...") {
+                factor = Some(ANY_LENGTH);
+                self.words.expect("]")?;
+            } else if !self.words.eat("]") {
                 factor = self.product(item, &mut arguments)?;
                 self.words.expect("]")?;
             }
