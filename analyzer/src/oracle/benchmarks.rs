@@ -12,16 +12,27 @@ use crate::digest::DigestSet;
 use crate::explore::{self, Budget, Outcome, Settings};
 use crate::frontend::{self, Unit};
 use crate::ir::{DataModel, Program};
-use crate::options::Options;
+use crate::options::{Ablation, Options};
 use crate::race::{self, Findings};
 
 /// For searches that may never close, because many programs start any number of threads.
 const SMALL_BUDGET: Budget = Budget(300_000);
 
+/// What a benchmark must get, as the end of its name says.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Expected {
+    RaceFree,
+    Racy,
+    /// `unknown`, for the reason in its `// Gap:` mark.
+    Gap,
+}
+
 struct Benchmark {
     name: String,
     text: String,
-    race_free: bool,
+    expected: Expected,
+    /// The text of its task file.
+    task: Option<String>,
     program: Program,
 }
 
@@ -49,8 +60,12 @@ impl Benchmark {
             .unwrap()
             .display()
             .to_string();
-        let task = fs::read_to_string(path.with_extension("yml"));
-        let task = task.unwrap_or_else(|error| panic!("{name} has no task file: {error}"));
+        let expected = match name.rsplit('_').next() {
+            Some("race.c") => Expected::Racy,
+            Some("unknown.c") => Expected::Gap,
+            _ => Expected::RaceFree,
+        };
+        let task = fs::read_to_string(path.with_extension("yml")).ok();
         let text = fs::read_to_string(&path).unwrap();
         let unit = Unit {
             path,
@@ -59,7 +74,8 @@ impl Benchmark {
         Self {
             name,
             text,
-            race_free: task.contains("expected_verdict: true"),
+            expected,
+            task,
             program: frontend::load(&[unit], DataModel::Lp64).unwrap(),
         }
     }
@@ -73,8 +89,30 @@ impl Benchmark {
         self.mark("// Needs: ")
     }
 
+    fn gap(&self) -> Option<&str> {
+        self.mark("// Gap: ")
+    }
+
+    /// Whether its verdict holds under the competition's rules.
+    fn is_sv_comp(&self) -> bool {
+        self.mark("// Mode: ") != Some("default")
+    }
+
+    /// All digests, in the mode in which its verdict holds.
+    fn options(&self) -> Options {
+        Options {
+            sv_comp: self.is_sv_comp(),
+            ..Options::default()
+        }
+    }
+
+    fn is_racy(&self) -> bool {
+        self.expected == Expected::Racy
+    }
+
+    /// Whether the explorer must find its race.
     fn is_confirmable(&self) -> bool {
-        !self.race_free && self.mark("// Unconfirmed: ").is_none()
+        self.is_racy() && self.is_sv_comp() && self.mark("// Unconfirmed: ").is_none()
     }
 
     fn racing_lines(&self) -> BTreeSet<u32> {
@@ -90,16 +128,16 @@ impl Benchmark {
     fn is_proved_by(&self, digests: DigestSet) -> bool {
         let options = Options {
             digests,
-            ..competition()
+            ..self.options()
         };
         self.analyse(&options).proves_race_freedom()
     }
 
     /// The second stage of the default run.
     fn search(&self, budget: Budget) -> Outcome {
-        let alarms = self.analyse(&competition()).alarms;
+        let alarms = self.analyse(&self.options()).alarms;
         let settings = Settings {
-            sv_comp: true,
+            sv_comp: self.is_sv_comp(),
             prove: true,
             alarms: alarms.into_iter().flat_map(|alarm| alarm.points).collect(),
             budget,
@@ -130,13 +168,51 @@ fn names_and_marks_match_the_expected_verdict() {
     check_all(
         |_| true,
         |benchmark| {
-            let says_race_free = [
-                !benchmark.name.ends_with("_race.c"),
-                benchmark.needs().is_some(),
-                benchmark.racing_lines().is_empty(),
+            let marks = [
+                (Expected::RaceFree, benchmark.needs().is_some()),
+                (Expected::Racy, !benchmark.racing_lines().is_empty()),
+                (Expected::Gap, benchmark.gap().is_some()),
             ];
-            let agree = says_race_free == [benchmark.race_free; 3];
+            let fits = |(kind, is_marked)| is_marked == (kind == benchmark.expected);
+            let agree = marks.into_iter().all(fits);
             require(agree, "see benchmarks/README.md for the marks")
+        },
+    );
+}
+
+#[test]
+fn exactly_the_verdicts_under_sv_comp_have_task_files() {
+    check_all(
+        |_| true,
+        |benchmark| {
+            let is_scored = benchmark.is_sv_comp() && benchmark.expected != Expected::Gap;
+            let Some(task) = &benchmark.task else {
+                return require(!is_scored, "it has no task file");
+            };
+            require(is_scored, "the harness would score its task file")?;
+            let verdict = format!("expected_verdict: {}", !benchmark.is_racy());
+            require(task.contains(&verdict), format!("no `{verdict}`"))
+        },
+    );
+}
+
+#[test]
+fn each_gap_is_reported_whatever_the_digests() {
+    check_all(
+        |benchmark| benchmark.gap().is_some(),
+        |benchmark| {
+            let reason = benchmark.gap().unwrap();
+            for digests in [DigestSet::all(), DigestSet::none()] {
+                let options = Options {
+                    digests,
+                    ablation: Ablation::Remove,
+                    ..benchmark.options()
+                };
+                let gaps = benchmark.analyse(&options).gaps;
+                let is_reported = gaps.iter().any(|gap| gap.reason.contains(reason));
+                require(is_reported, format!("with {digests} the gaps are {gaps:?}"))?;
+            }
+            Ok(())
         },
     );
 }
@@ -148,31 +224,30 @@ fn no_config_of_the_paper_proves_a_racy_program() {
         .iter()
         .map(|file| Config::read(file).unwrap())
         .collect();
-    check_all(
-        |benchmark| !benchmark.race_free,
-        |benchmark| {
-            configs.iter().try_for_each(|config| {
-                let proved = benchmark.analyse(&config.options).proves_race_freedom();
-                require(!proved, format!("{} proves it", config.name))
-            })
-        },
-    );
+    check_all(Benchmark::is_racy, |benchmark| {
+        configs.iter().try_for_each(|config| {
+            let options = Options {
+                sv_comp: benchmark.is_sv_comp(),
+                ..config.options.clone()
+            };
+            let proved = benchmark.analyse(&options).proves_race_freedom();
+            require(!proved, format!("{} proves it", config.name))
+        })
+    });
 }
 
 #[test]
 fn every_racing_line_is_in_an_alarm() {
-    check_all(
-        |benchmark| !benchmark.race_free,
-        |benchmark| {
-            for options in [competition(), Options::default()] {
-                let reported = lines_in_alarms(&benchmark.program, &benchmark.analyse(&options));
-                let missed = &benchmark.racing_lines() - &reported;
-                let fault = format!("no alarm at lines {missed:?} under {options:?}");
-                require(missed.is_empty(), fault)?;
-            }
-            Ok(())
-        },
-    );
+    check_all(Benchmark::is_racy, |benchmark| {
+        let competition = benchmark.is_sv_comp().then(competition);
+        for options in competition.into_iter().chain([Options::default()]) {
+            let reported = lines_in_alarms(&benchmark.program, &benchmark.analyse(&options));
+            let missed = &benchmark.racing_lines() - &reported;
+            let fault = format!("no alarm at lines {missed:?} under {options:?}");
+            require(missed.is_empty(), fault)?;
+        }
+        Ok(())
+    });
 }
 
 #[test]
@@ -199,21 +274,18 @@ fn the_needed_digests_are_enough_and_none_is_spare() {
 
 #[test]
 fn the_explorer_finds_exactly_the_racing_lines_and_no_digest_excludes_them() {
-    check_all(
-        |_| true,
-        |benchmark| {
-            let (program, marked) = (&benchmark.program, benchmark.racing_lines());
-            let truth = explore::adjacent_pairs(program, true, true, SMALL_BUDGET);
-            let found = lines_of(program, &truth.pairs);
-            let agree = if truth.complete && benchmark.is_confirmable() {
-                found == marked
-            } else {
-                found.is_subset(&marked)
-            };
-            require(agree, format!("lines {found:?} race, not {marked:?}"))?;
-            keeps_every_pair(program, &competition(), &truth.pairs)
-        },
-    );
+    check_all(Benchmark::is_sv_comp, |benchmark| {
+        let (program, marked) = (&benchmark.program, benchmark.racing_lines());
+        let truth = explore::adjacent_pairs(program, true, true, SMALL_BUDGET);
+        let found = lines_of(program, &truth.pairs);
+        let agree = if truth.complete && benchmark.is_confirmable() {
+            found == marked
+        } else {
+            found.is_subset(&marked)
+        };
+        require(agree, format!("lines {found:?} race, not {marked:?}"))?;
+        keeps_every_pair(program, &competition(), &truth.pairs)
+    });
 }
 
 #[test]
@@ -228,8 +300,10 @@ fn the_search_confirms_the_races_and_contradicts_no_verdict() {
                 SMALL_BUDGET
             };
             match benchmark.search(budget) {
-                Outcome::Race(_) => require(!benchmark.race_free, "wrongly refuted"),
-                Outcome::Proved { .. } => require(benchmark.race_free, "wrongly proved"),
+                Outcome::Race(_) => require(benchmark.is_racy(), "wrongly refuted"),
+                Outcome::Proved { .. } => {
+                    require(benchmark.expected == Expected::RaceFree, "wrongly proved")
+                }
                 Outcome::GaveUp { reason } => require(!must_decide, reason),
             }
         },
