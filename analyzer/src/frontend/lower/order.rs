@@ -18,7 +18,7 @@ use smallvec::SmallVec;
 use super::builder::Builder;
 use super::effects::Effects;
 use super::place::convert;
-use crate::frontend::ast::{NodeId, NodeKind};
+use crate::frontend::ast::{InitItem, NodeId, NodeKind};
 use crate::ir::{CompareOp, Expr, InstrKind, Scalar, Span, Terminator};
 
 /// Each level of operands that are lowered twice doubles the code.
@@ -91,6 +91,35 @@ impl Builder<'_> {
         self.with_settled(parts, |builder| {
             builder.in_any_order(&operands, span, operation)
         })
+    }
+
+    /// Lowers an `initialization` from `items`. gcc and clang evaluate `{ .b = f(), .a = g() }` in
+    /// the order of the members, not of the text.
+    pub fn in_order_of_members(
+        &mut self,
+        items: &[InitItem],
+        initialization: impl FnOnce(&mut Self),
+    ) {
+        let place = |item: &InitItem| (item.offset, item.bit_field.map(|field| field.bit_offset));
+        let values = items
+            .iter()
+            .filter_map(|item| Some((place(item), item.value?)));
+        let acts = values.clone().any(|(_, value)| self.ast[value].has_effects);
+        if !acts || values.clone().is_sorted() || self.keeps_one_order() {
+            return initialization(self);
+        }
+        let touches =
+            |&(_, value): &(_, NodeId)| self.context.effects(value, self.function).touches_memory();
+        let mut values: Vec<_> = values.filter(touches).collect();
+        values.sort_unstable();
+        // A range designator has one value for all its elements.
+        values.dedup_by_key(|&mut (_, value)| value);
+        let parts: Vec<Part> = values
+            .into_iter()
+            .map(|(_, node)| (node, self.holder(node)))
+            .collect();
+        self.settle(parts.iter());
+        self.with_settled(parts, initialization);
     }
 
     fn with_settled<T>(&mut self, parts: Vec<Part>, operation: impl FnOnce(&mut Self) -> T) -> T {

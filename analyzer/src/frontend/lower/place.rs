@@ -288,40 +288,12 @@ impl Builder<'_> {
                 span,
             );
         }
-        for item in self.in_compilers_order(items) {
-            self.initialize_part(
-                field(object.address.clone(), item.offset),
-                item,
-                size.saturating_sub(item.offset),
-                span,
-            );
-        }
-    }
-
-    /// gcc and clang evaluate `{ .b = f(), .a = g() }` in the order of the members. The parts stay
-    /// in the order of the text if one overrides another, and if nothing can tell the difference.
-    fn in_compilers_order<'i>(&self, items: &'i [InitItem]) -> Vec<&'i InitItem> {
-        let bits = |item: &InitItem| {
-            let start = u128::from(item.offset) * 8;
-            match item.bit_field {
-                Some(field) => (
-                    start + u128::from(field.bit_offset),
-                    u128::from(field.width),
-                ),
-                None => (start, u128::from(self.size(item.ty)) * 8),
+        self.in_order_of_members(items, |builder| {
+            for item in items {
+                let target = field(object.address.clone(), item.offset);
+                builder.initialize_part(target, item, size.saturating_sub(item.offset), span);
             }
-        };
-        let acts = |item: &InitItem| item.value.is_some_and(|value| self.ast[value].has_effects);
-        if !self.keeps_one_order() && items.iter().any(acts) {
-            let mut sorted: Vec<_> = items.iter().collect();
-            sorted.sort_by_key(|item| bits(item));
-            let are_apart =
-                |pair: &[&InitItem]| bits(pair[0]).0 + bits(pair[0]).1 <= bits(pair[1]).0;
-            if sorted.windows(2).all(are_apart) {
-                return sorted;
-            }
-        }
-        items.iter().collect()
+        });
     }
 
     /// `room` is how many bytes of the object lie at and past `target`.

@@ -132,7 +132,12 @@ impl Parser<'_> {
         };
         if let ("always_lock_free" | "is_lock_free", &[size]) = (stem, operands) {
             let is_free = matches!(self.as_int(size), Some(1 | 2 | 4 | 8));
-            return Ok(Some(self.int(is_free.into(), Type::BOOL, span)));
+            if is_free || stem == "always_lock_free" {
+                return Ok(Some(self.int(is_free.into(), Type::BOOL, span)));
+            }
+            // The library decides when the program runs.
+            let answer = self.opaque(&[size], Type::INT, span);
+            return self.convert(answer, Type::BOOL).map(Some);
         }
         let order = self.order(last, operation);
         let Some((&pointer, operands)) = operands.split_first() else {

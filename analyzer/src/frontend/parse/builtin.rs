@@ -79,7 +79,9 @@ impl Parser<'_> {
                 self.hinted(nothing, arguments, span)
             }
             ("constant_p", &[value]) => {
-                self.int(self.as_constant(value).is_some().into(), Type::INT, span)
+                let is_constant =
+                    self.as_constant(value).is_some() || self.literal_length(value).is_some();
+                self.int(is_constant.into(), Type::INT, span)
             }
             ("classify_type", &[value]) => {
                 self.int(self.type_class(self.ty(value)), Type::INT, span)

@@ -4,9 +4,10 @@ use super::Parser;
 use super::declarator::{Declarator, Naming};
 use super::scope::{Binding, Namespace};
 use super::specifier::{Specifiers, Storage};
-use crate::frontend::ast::{NodeId, Statement};
+use crate::frontend::ast::{NodeId, NodeKind, Statement};
 use crate::frontend::error::{Checked, Fault};
 use crate::frontend::lex::{Symbol, Tok};
+use crate::frontend::types::Type;
 use crate::ir::Span;
 
 impl Parser<'_> {
@@ -38,6 +39,12 @@ impl Parser<'_> {
         let mut is_first = true;
         while (is_first && !self.at(Tok::Semicolon)) || (!is_first && self.eat(Tok::Comma)) {
             let declarator = self.declarator(&specifiers, Naming::Required)?;
+            if let [_, _, ..] = self.lengths[outer_lengths..] {
+                let lengths = self.lengths.split_off(outer_lengths);
+                let lengths = NodeKind::Unsequenced(self.list(&lengths));
+                let lengths = self.node(lengths, Type::VOID, declarator.span);
+                self.lengths.push(lengths);
+            }
             self.evaluate_lengths(outer_lengths);
             if is_first && self.at_function_body(&declarator) {
                 return self.function_definition(&specifiers, declarator);
@@ -139,6 +146,9 @@ impl Parser<'_> {
         let (mut ty, span) = (declarator.ty, declarator.span);
         let local = self.new_local(name, span, ty);
         self.bind_new(name, span, Binding::Local(local))?;
+        self.function
+            .pinned
+            .extend(declarator.attributes.label.map(|_| local));
         if let Some(value) = value.filter(|_| self.spelling(name).starts_with("__")) {
             self.function.macro_argument = Some((local, value));
         }

@@ -28,6 +28,8 @@ pub struct State {
     pub forwards_arguments: bool,
     /// The last local with a reserved name and an inferred type, and its initializer.
     pub macro_argument: Option<(LocalId, NodeId)>,
+    /// The locals that are declared with a register, in which any `asm` statement can find them.
+    pub pinned: Vec<LocalId>,
     pub flow: Flow,
 }
 
@@ -49,6 +51,7 @@ pub struct Flow {
 impl State {
     pub fn reset(&mut self) {
         self.locals.clear();
+        self.pinned.clear();
         self.flow.statements.clear();
     }
 }

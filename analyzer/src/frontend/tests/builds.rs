@@ -102,7 +102,7 @@ fn with_exceptions_a_thread_that_exits_runs_its_cleanups() {
         }
         int main(void) { pthread_t t; pthread_create(&t, 0, quit, 0); pthread_join(t, 0); RACE_IF(ran == 231); }";
     build(&[("cc a.c", text)]).is(RaceFree);
-    assert_ne!(build(&[("cc -fexceptions a.c", text)]).verdict(), RaceFree);
+    build(&[("cc -fexceptions a.c", text)]).is(Race);
 }
 
 #[test]
@@ -291,6 +291,18 @@ fn assembly_that_reaches_past_its_operands_rules_out_a_proof() {
         "int main(int n) {{ __asm__(\"{confined}\" : \"+r\"(n)); }}"
     ))
     .is(RaceFree);
+}
+
+#[test]
+fn assembly_reaches_the_variables_that_are_pinned_to_registers() {
+    report(
+        "int main(void) {
+            register int *pointer __asm__(\"r12\") = &shared;
+            pthread_create(&thread, 0, write_shared, 0);
+            __asm__ volatile(\"incl (%%r12)\" ::: \"memory\");
+        }",
+    )
+    .is_refused_for("possible");
 }
 
 #[test]

@@ -93,12 +93,13 @@ fn expression(random: &mut Random, depth: u32) -> String {
         let depth = random.below(depth as usize) as u32;
         expression(random, depth)
     });
-    match random.below(6) {
+    match random.below(7) {
         0 | 1 => format!("pair({a}, {b})"),
         2 => format!("({a} {} {b})", random.word("+ - * ^ < ==")),
         3 => format!("cell({a})[{b} % 4]"),
         4 => format!("({{ unsigned long t = {a}; if (t & 1) t += {b}; t; }})"),
-        _ => format!("(struct {{ unsigned long x, y; }}){{ .y = {a}, .x = {b} }}.x"),
+        5 => format!("({{ char grid[1 + {a} % 3][1 + {b} % 4]; sizeof grid; }})"),
+        _ => format!("(struct {{ unsigned long x[1], y; }}){{ .y = {a}, .x = {{ {b} }} }}.y"),
     }
 }
 

@@ -78,6 +78,10 @@ impl<'a> Parser<'a> {
         operands
             .iter()
             .for_each(|operand| self.pass_operand(operand, &mut assembly));
+        for local in self.function.pinned.clone() {
+            let variable = self.local(local, span);
+            assembly.inputs.push(self.value_of(variable));
+        }
         self.emit(Statement::Assembly(Box::new(assembly)));
         Ok(())
     }
