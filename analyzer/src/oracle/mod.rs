@@ -4,6 +4,7 @@
 mod benchmarks;
 mod generate;
 mod random;
+mod sanitizer;
 mod soundness;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

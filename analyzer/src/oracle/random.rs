@@ -1,6 +1,6 @@
 //! Runs the oracle on a batch of generated programs.
 
-use super::generate::{Generated, generate};
+use super::generate::{Family, Generated};
 use super::soundness::keeps_every_pair;
 use super::{Check, catching, competition, line_of};
 use crate::digest::DigestSet;
@@ -9,7 +9,6 @@ use crate::ir::{DataModel, Program};
 use crate::options::{Ablation, Options};
 use crate::{frontend, race};
 
-const QUICK_COUNT: u64 = 400;
 const BUDGET: Budget = Budget(2_000_000);
 /// A batch prints the text of only its first few faulty programs.
 const MOST_LISTINGS: usize = 3;
@@ -26,7 +25,7 @@ struct Coverage {
     adjacent_pairs: usize,
 }
 
-fn setting(name: &str, default: u64) -> u64 {
+pub fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| {
         text.parse()
             .unwrap_or_else(|_| panic!("{name} must be a whole number, not `{text}`"))
@@ -35,13 +34,27 @@ fn setting(name: &str, default: u64) -> u64 {
 
 #[test]
 fn the_analysis_agrees_with_the_explorer() {
+    run_batch(Family::Protocols, 400, |coverage, count| {
+        coverage.racy.min(coverage.proved) > count / 5 && coverage.open < count / 10
+    });
+}
+
+#[test]
+fn they_agree_on_library_calls_exits_and_handlers() {
+    run_batch(Family::Library, 200, |coverage, count| {
+        coverage.racy.min(coverage.proved) > count / 10 && coverage.open < count / 2
+    });
+}
+
+/// A batch of at least the `usual_count` must have a coverage that `is_enough` for its count.
+fn run_batch(family: Family, usual_count: u64, is_enough: fn(&Coverage, u64) -> bool) {
     let first = setting("RACEDIGEST_ORACLE_SEED", 0);
-    let count = setting("RACEDIGEST_ORACLE_COUNT", QUICK_COUNT);
+    let count = setting("RACEDIGEST_ORACLE_COUNT", usual_count);
     let mut coverage = Coverage::default();
     let mut faulty = Vec::new();
     for seed in first..first + count {
-        let generated = generate(seed);
-        if let Err(fault) = catching(|| check(seed, &generated, &mut coverage)) {
+        let generated = family.generate(seed);
+        if let Err(fault) = catching(|| check(family, seed, &generated, &mut coverage)) {
             println!("seed {seed}: {fault}");
             if faulty.len() < MOST_LISTINGS {
                 for (line, number) in generated.text.lines().zip(1..) {
@@ -51,18 +64,15 @@ fn the_analysis_agrees_with_the_explorer() {
             faulty.push(seed);
         }
     }
-    println!("{count} programs from seed {first}: {coverage:?}");
+    println!("{count} programs of {family:?} from seed {first}: {coverage:?}");
     assert!(faulty.is_empty(), "faults at seeds {faulty:?}");
-    if count >= QUICK_COUNT {
-        let least = coverage.racy.min(coverage.proved);
-        assert!(
-            least > count / 5 && coverage.open < count / 10,
-            "{coverage:?}"
-        );
-    }
+    assert!(
+        count < usual_count || is_enough(&coverage, count),
+        "{coverage:?}"
+    );
 }
 
-fn check(seed: u64, generated: &Generated, coverage: &mut Coverage) -> Check {
+fn check(family: Family, seed: u64, generated: &Generated, coverage: &mut Coverage) -> Check {
     let program = frontend::load_text("generated.c", &generated.text, DataModel::Lp64)
         .map_err(|error| error.to_string())?;
     let truth = explore::adjacent_pairs(&program, true, true, BUDGET);
@@ -81,6 +91,11 @@ fn check(seed: u64, generated: &Generated, coverage: &mut Coverage) -> Check {
     }
     keeps_every_pair(&program, &competition(), &truth.pairs)?;
     keeps_every_pair(&program, &variant(seed), &truth.pairs)?;
+    if family == Family::Library {
+        // Outside the competition's rules, more calls fail and more of them are accesses.
+        let truth = explore::adjacent_pairs(&program, false, true, BUDGET);
+        keeps_every_pair(&program, &Options::default(), &truth.pairs)?;
+    }
     explorer_is_consistent(&program, &truth)
 }
 

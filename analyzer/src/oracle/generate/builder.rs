@@ -2,7 +2,7 @@
 
 use super::cells::Cell;
 use super::guards::Guard;
-use super::{Generated, PRELUDE, layout};
+use super::{Generated, layout};
 
 /// Each call of `__VERIFIER_nondet_bool` may double the state space.
 const MOST_CHOICES: usize = 4;
@@ -122,7 +122,7 @@ impl Builder {
         self.setup += statement;
     }
 
-    pub fn finish(mut self, body: &str) -> Generated {
+    pub fn finish(mut self, prelude: &str, body: &str) -> Generated {
         let end = if self.shares_main_stack {
             "exit(0);"
         } else {
@@ -131,7 +131,7 @@ impl Builder {
         let (declarations, setup) = (self.declarations, self.setup);
         let code = format!("{declarations} int main(void) {{ {setup} {body} {end} }}");
         Generated {
-            text: format!("{PRELUDE}{}", layout::lines(&code)),
+            text: format!("{prelude}{}", layout::lines(&code)),
             race_free: self.race_free,
         }
     }

@@ -1,6 +1,6 @@
 //! Puts each statement on its own line, so that a line number names an access.
 
-/// Breaks and indents `code`, which has no comments or literals.
+/// Breaks and indents `code`, which has no comments, and no brackets or semicolons in its strings.
 pub fn lines(code: &str) -> String {
     let mut text = String::new();
     let (mut braces, mut parentheses) = (0, 0);

@@ -8,10 +8,12 @@
 mod builder;
 mod cells;
 mod control;
+mod exits;
 mod guards;
 mod heap;
 mod joins;
 mod layout;
+mod library;
 mod locking;
 mod partition;
 mod signals;
@@ -21,7 +23,9 @@ mod values;
 use builder::Builder;
 
 /// The declarations and helpers that every program starts with, for LP64.
-pub const PRELUDE: &str = include_str!("prelude.c");
+const PRELUDE: &str = include_str!("prelude.c");
+/// What follows them in [`Family::Library`].
+const LIBRARY_PRELUDE: &str = include_str!("library.c");
 
 /// A generated program.
 #[derive(Debug, PartialEq, Eq)]
@@ -62,24 +66,53 @@ const FREE_SCENES: &[Scene] = &[
     values::free,
 ];
 
-/// The program for `seed`: the same on every machine.
-pub fn generate(seed: u64) -> Generated {
-    let mut b = Builder::new(seed);
-    let mode = b.below(20);
-    if mode >= 6 {
-        b.allow_slips();
+const LIBRARY_PATTERNS: &[Scene] = &[
+    exits::exit_after_join,
+    exits::cleanup,
+    exits::cancellation,
+    exits::jump,
+    exits::callback,
+    exits::exit_handler,
+    library::error_checking,
+    library::timed_lock,
+    library::timed_wait,
+    library::strings,
+    library::strings,
+];
+
+/// What the programs are about. Each family has a program for each seed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    /// The protocols that the digests know.
+    Protocols,
+    /// Library calls, their failures, exits and handlers.
+    Library,
+}
+
+impl Family {
+    pub const ALL: [Self; 2] = [Self::Protocols, Self::Library];
+
+    /// The program for `seed`: the same on every machine.
+    pub fn generate(self, seed: u64) -> Generated {
+        let mut b = Builder::new(seed);
+        let mode = b.below(20);
+        if mode >= 6 {
+            b.allow_slips();
+        }
+        let (scenes, prelude) = match self {
+            Self::Library => (LIBRARY_PATTERNS, LIBRARY_PRELUDE),
+            Self::Protocols if mode < 15 => (PATTERNS, ""),
+            Self::Protocols => {
+                b.race_free = false;
+                (FREE_SCENES, "")
+            }
+        };
+        let write_scene = scenes[b.below(scenes.len())];
+        b.repeated = b.one_in(2) && b.slip();
+        let scene = write_scene(&mut b);
+        let body = stage(&mut b, &scene);
+        b.finish(&[PRELUDE, prelude].concat(), &body)
     }
-    let scenes = if mode >= 15 {
-        b.race_free = false;
-        FREE_SCENES
-    } else {
-        PATTERNS
-    };
-    let write_scene = scenes[b.below(scenes.len())];
-    b.repeated = b.one_in(2) && b.slip();
-    let scene = write_scene(&mut b);
-    let body = stage(&mut b, &scene);
-    b.finish(&body)
 }
 
 /// Has main or a thread of its own lead `scene`; if it is repeated, twice.
@@ -109,6 +142,7 @@ mod tests {
 
     #[test]
     fn a_seed_gives_one_program_and_seeds_differ() {
+        let generate = |seed| Family::Protocols.generate(seed);
         assert_eq!(generate(7), generate(7));
         let texts: BTreeSet<_> = (0..200).map(|seed| generate(seed).text).collect();
         assert_eq!(texts.len(), 200);
@@ -117,9 +151,14 @@ mod tests {
     #[test]
     fn the_c_compiler_accepts_the_programs() {
         let folder = tempfile::tempdir().unwrap();
-        let files = (0..200).map(|seed| {
+        let files = (0..300).map(|seed| {
+            let family = if seed < 200 {
+                Family::Protocols
+            } else {
+                Family::Library
+            };
             let path = folder.path().join(format!("seed{seed}.i"));
-            std::fs::write(&path, generate(seed).text).unwrap();
+            std::fs::write(&path, family.generate(seed).text).unwrap();
             path
         });
         let output = Command::new("cc")
