@@ -17,7 +17,7 @@ void parse(int depth) {
 }
 
 void run(void) {
-  int port = 8080; // RACE
+  int port = 8080;
   if (pthread_create(&t, NULL, listen_on, &port))
     return;
   parse(0);

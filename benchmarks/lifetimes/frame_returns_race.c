@@ -7,7 +7,7 @@ void *listen_on(void *port) {
 }
 
 int start(pthread_t *t) {
-  int port = 8080; // RACE
+  int port = 8080;
   return pthread_create(t, NULL, listen_on, &port);
 }
 

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 pthread_t child;
-__thread int session; // RACE
+__thread int session;
 
 void *helper(void *id) {
   return (void *)(long)*(int *)id; // RACE
