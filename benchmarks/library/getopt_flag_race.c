@@ -1,5 +1,5 @@
 // `getopt_long` sets the flag that an option points to.
-// Unconfirmed: the explorer does not run `getopt_long`
+// Unconfirmed: the explorer does not run `getopt_long` beside other threads
 #include <getopt.h>
 #include <pthread.h>
 #include <stdio.h>

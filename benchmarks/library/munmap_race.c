@@ -1,5 +1,5 @@
 // `munmap` takes away memory that another thread still reads.
-// Unconfirmed: the explorer does not run `mmap`
+// Unconfirmed: under `--sv-comp` the explorer stops at the use of unmapped memory
 #include <pthread.h>
 #include <stdio.h>
 #include <sys/mman.h>

@@ -1,5 +1,4 @@
 // Each stream has its own lock, so a buffer that two of them share has none.
-// Unconfirmed: the explorer does not run `setbuf`
 #include <pthread.h>
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 // `openlog` keeps the name that it is given, and each `syslog` reads it.
-// Unconfirmed: the explorer does not run `syslog`
+// Unconfirmed: the explorer does not simulate the system log
 #include <pthread.h>
 #include <syslog.h>
 

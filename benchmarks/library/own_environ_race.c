@@ -1,5 +1,4 @@
 // `getenv` searches the array that the program has put in `environ`.
-// Unconfirmed: the explorer does not run `getenv`
 #define _GNU_SOURCE
 #include <pthread.h>
 #include <stdlib.h>

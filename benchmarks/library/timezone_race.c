@@ -1,5 +1,5 @@
 // `localtime_r` is safe beside itself, but it sets the variable `timezone`.
-// Unconfirmed: the explorer does not run `localtime_r`
+// Unconfirmed: the explorer does not simulate the time zone
 #include <pthread.h>
 #include <stdio.h>
 #include <time.h>

@@ -1,5 +1,4 @@
 // A pointer in the middle of a struct survives the way through a pipe.
-// Unconfirmed: the explorer does not run `writev`
 #include <pthread.h>
 #include <sys/uio.h>
 #include <unistd.h>
