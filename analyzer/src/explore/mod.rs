@@ -87,6 +87,10 @@ pub struct AdjacentPairs {
 
 /// Looks for a race, and for a proof that there is none.
 pub fn search(program: &Program, settings: &Settings) -> Outcome {
+    search_on(program, settings, search::has_second_core())
+}
+
+fn search_on(program: &Program, settings: &Settings, uses_second_core: bool) -> Outcome {
     if let Some(reason) = doubt(program) {
         return Outcome::GaveUp { reason };
     }
@@ -96,7 +100,7 @@ pub fn search(program: &Program, settings: &Settings) -> Outcome {
     };
     let executable = Executable::new(program, settings.setup());
     let make_machine = || Machine::new(&executable);
-    match search::search(&make_machine, &settings, search::has_second_core()) {
+    match search::search(&make_machine, &settings, uses_second_core) {
         Outcome::Proved { states } if settings.input.is_given() => Outcome::GaveUp {
             reason: format!(
                 "the explorer found no race in any of the {states} states that the test input \

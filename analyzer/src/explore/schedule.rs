@@ -121,7 +121,6 @@ impl Schedule {
         .map_err(malformed)
     }
 
-    #[allow(dead_code)]
     pub fn version(&self) -> u32 {
         match self {
             Self::Counted(_) => 1,

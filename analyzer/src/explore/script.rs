@@ -72,6 +72,15 @@ impl Script {
         changed
     }
 
+    /// Moves the last few instructions of a thread behind those of all others.
+    pub fn postpone(&mut self, thread: ThreadId, instructions: u64) {
+        if let Some(turn) = self.turns.iter_mut().rfind(|turn| turn.0 == thread) {
+            let moved = instructions.min(turn.1);
+            turn.1 -= moved;
+            *self = self.with_turns(self.turns.iter().copied().chain([(thread, moved)]));
+        }
+    }
+
     /// The script up to where a thread has executed so many instructions, and is about to go on.
     pub fn until(&self, last: ThreadId, executed: u64) -> Self {
         let mut left = Some(executed);

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::programs::{GUARDED, LOCKED, TWO_LOCKS};
+use crate::programs::{GUARDED, LOCKED, TWO_LOCKS, many_races};
 use crate::sandbox::Sandbox;
 
 fn saved(program: &str) -> Sandbox {
@@ -132,4 +132,73 @@ fn a_damaged_schedule_is_replayed_or_refused_by_name() {
         past_the_reader += u64::from(is_replayed || run.err.contains("search again"));
     }
     assert!(past_the_reader > mutations / 10);
+}
+
+/// Each program in `released/` has the schedule that version 0.1.0 saved for it.
+#[test]
+fn schedules_of_version_1_still_lead_to_their_race() {
+    macro_rules! released {
+        ($($name:literal),*) => {
+            [$((
+                include_str!(concat!("released/", $name, ".c")),
+                include_str!(concat!("released/", $name, ".json")),
+            )),*]
+        };
+    }
+    for (program, schedule) in released!("inputs", "queue", "section") {
+        let sandbox = Sandbox::with(program);
+        sandbox.write("old.json", schedule);
+        for args in [
+            "--replay old.json --save-schedule new.json",
+            "--replay new.json",
+        ] {
+            let report = sandbox.run(&format!("main.c --format json {args}")).json();
+            for access in report["race"]["accesses"].as_array().unwrap() {
+                let line = access["place"]["line"].as_u64().unwrap() as usize;
+                assert!(program.lines().nth(line - 1).unwrap().ends_with("// RACE"));
+            }
+        }
+        assert!(sandbox.read("new.json").contains(r#""version":2"#));
+    }
+}
+
+#[test]
+fn every_race_is_saved_and_has_a_schedule_of_its_own() {
+    let sandbox = saved(&many_races(3));
+    let found = sandbox.run("main.c --format json --replay s.json").json();
+    let races = found["races"].as_array().unwrap();
+    assert_eq!((races.len(), &races[0]), (3, &found["race"]));
+    for race in races {
+        sandbox.write("one.json", race["schedule"].to_string());
+        let replayed = sandbox.run("main.c --format json --replay one.json").json();
+        assert_eq!(replayed["races"], Value::Array(vec![race.clone()]));
+    }
+    let sarif = sandbox.run("main.c --format sarif").json();
+    let results = sarif["runs"][0]["results"].as_array().unwrap();
+    assert!(results.len() == 3 && results.iter().all(|result| result["codeFlows"].is_array()));
+}
+
+#[test]
+fn a_race_through_a_weak_order_names_it_and_replays() {
+    let sandbox = saved(
+        "#include <pthread.h>
+         int data, ready;
+         void *reader(void *unused) {
+             return __atomic_load_n(&ready, __ATOMIC_ACQUIRE) ? (void *)(long)data : 0;
+         }
+         int main(void) {
+             pthread_t thread;
+             pthread_create(&thread, 0, reader, 0);
+             data = 1;
+             __atomic_store_n(&ready, 1, __ATOMIC_RELAXED);
+         }",
+    );
+    let out = sandbox.run("main.c --replay s.json").confirms().out;
+    let advice = "the store at main.c:10:14 is `relaxed`, which is too weak: make it `release`";
+    assert!(out.contains(advice), "{out}");
+    assert!(
+        out.contains("writes `data`, the first access of the race"),
+        "{out}"
+    );
+    sandbox.run("main.c --sv-comp").leaves_open();
 }

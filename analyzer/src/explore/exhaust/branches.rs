@@ -79,7 +79,7 @@ pub(super) struct Branches<'a> {
     blurred: Vec<(Var, Term, bool)>,
     /// The first reason why there can be no proof.
     pub obstacle: Option<(Fault, Point)>,
-    pub walls: Vec<Point>,
+    pub walls: Vec<(Fault, Point)>,
     pub has_met_race: bool,
     pub attempts: Attempts,
     /// The races that the history has found in this run of the step, and that are to be replayed.
@@ -361,6 +361,14 @@ impl World for Branches<'_> {
 
     fn minds_atomic_uses(&self) -> bool {
         self.lessons.mixes_accesses
+    }
+
+    fn keeps_stores_taken_by(&self, update: Point) -> bool {
+        !self.reduces || self.lessons.watched_updates.contains(&update)
+    }
+
+    fn misses_store_taken_by(&mut self, update: Point) {
+        self.lessons.watched_updates.insert(update);
     }
 
     fn tracks(&mut self, slot: (FunctionId, SlotId), is_shared: bool) -> bool {

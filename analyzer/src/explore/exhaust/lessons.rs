@@ -1,12 +1,12 @@
 //! What an exploration may leave out until it learns better.
 //!
-//! Three things are costly to keep and rarely matter. An exploration starts without them, watches
+//! Some things are costly to keep and rarely matter. An exploration starts without them, watches
 //! for the first step at which one could make a difference, and then starts again with it. Up to
 //! that step the lean exploration is exact, so if there is such a step, it comes to one.
 
 use rustc_hash::FxHashSet;
 
-use crate::ir::{FunctionId, SlotId};
+use crate::ir::{FunctionId, Point, SlotId};
 
 #[derive(Clone, Default)]
 pub(super) struct Lessons {
@@ -18,12 +18,16 @@ pub(super) struct Lessons {
     pub mixes_accesses: bool,
     /// The local variables that other threads get to see. Accesses to the rest cannot race.
     pub shared_slots: FxHashSet<(FunctionId, SlotId)>,
+    /// The read-modify-writes on locations that are also loaded. A counter that is only added to
+    /// needs none of its older values, since each update reads a store that no other has.
+    pub watched_updates: FxHashSet<Point>,
 }
 
 impl Lessons {
     /// A number that grows with each lesson.
     pub fn count(&self) -> usize {
         self.shared_slots.len()
+            + self.watched_updates.len()
             + usize::from(self.has_weak_orders)
             + usize::from(self.mixes_accesses)
     }

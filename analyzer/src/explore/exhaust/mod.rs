@@ -146,7 +146,7 @@ impl<'a> Exhauster<'a> {
     }
 
     /// The steps at which it has had to stop a thread.
-    pub fn walls(&self) -> &[Point] {
+    pub fn walls(&self) -> &[(Fault, Point)] {
         &self.world.walls
     }
 
@@ -226,8 +226,10 @@ impl<'a> Exhauster<'a> {
         self.confirm(run, trail)?;
         if let Stop::Fault(fault) = run.stop {
             self.world.obstacle.get_or_insert((fault, run.point));
-            if !self.world.walls.contains(&run.point) && self.world.walls.len() < MOST_WALLS {
-                self.world.walls.push(run.point);
+            if !self.world.walls.contains(&(fault, run.point))
+                && self.world.walls.len() < MOST_WALLS
+            {
+                self.world.walls.push((fault, run.point));
             }
         }
         let is_for_proof = self.world.obstacle.is_none() && !self.world.has_met_race;

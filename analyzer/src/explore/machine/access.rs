@@ -145,6 +145,9 @@ impl Cpu<'_> {
     }
 
     pub(super) fn read(&mut self, at: Pointer, scalar: Scalar) -> Flow<Value> {
+        if let Some(bits) = self.object(at.object)?.known_bits(at.offset, scalar.size()) {
+            return Ok(from_bits(bits.into(), scalar));
+        }
         let mut buffer = [Byte::UNKNOWN; LARGEST_SCALAR];
         let bytes = &mut buffer[..LARGEST_SCALAR.min(scalar.size() as usize)];
         self.object(at.object)?.read(at.offset, bytes);
@@ -152,6 +155,9 @@ impl Cpu<'_> {
     }
 
     pub(super) fn write(&mut self, at: Pointer, scalar: Scalar, value: Value) -> Flow<()> {
+        if let (Value::Int(number), size @ ..=8) = (value, scalar.size() as usize) {
+            return self.write_bytes(at, &(number as u64).to_le_bytes().map(Byte::known)[..size]);
+        }
         let mut buffer = [Byte::UNKNOWN; LARGEST_SCALAR];
         let size = LARGEST_SCALAR.min(scalar.size() as usize);
         for (index, byte) in buffer[..size].iter_mut().enumerate() {

@@ -154,6 +154,9 @@ impl Cpu<'_> {
         if location.stores.len() > MOST_STORES {
             return unmodelled("more stores to one atomic variable than it keeps for slow readers");
         }
+        if let Some(update) = location.forgotten_by.filter(|_| need != Need::Room) {
+            self.world.misses_store_taken_by(update);
+        }
         let floor = history.floor(self.id, location, order);
         let stores = location.stores.iter().enumerate().skip(floor);
         let stores: SmallVec<[_; 4]> = stores
@@ -288,6 +291,13 @@ impl Cpu<'_> {
             for (_, value) in values.into_iter().flatten() {
                 self.publish(value);
             }
+        }
+        if let Some(history) = &mut self.state.history
+            && operation.reads
+            && operation.writes.is_some()
+            && !self.world.keeps_stores_taken_by(self.point)
+        {
+            history.forget_taken(operation.at, self.point);
         }
     }
 }

@@ -20,7 +20,7 @@ impl Cpu<'_> {
     fn instr(&mut self, instr: &Instr) -> Flow<()> {
         match &instr.kind {
             InstrKind::Call(call) => return self.call(call),
-            InstrKind::Assign(reg, expr) => *self.register(*reg)? = self.eval(expr)?,
+            InstrKind::Assign(reg, expr) => *self.register(*reg)? = self.eval_quickly(expr)?,
             InstrKind::Load(reg, access) => {
                 *self.register(*reg)? = match access.order {
                     Some(order) => self.atomic_load(access, order)?,
@@ -31,7 +31,7 @@ impl Cpu<'_> {
                 };
             }
             InstrKind::Store(access, expr) => {
-                let value = self.eval(expr)?;
+                let value = self.eval_quickly(expr)?;
                 match access.order {
                     Some(order) => self.atomic_store(access, order, value)?,
                     None => {
@@ -110,7 +110,7 @@ impl Cpu<'_> {
                 then,
                 otherwise,
             } => {
-                let condition = self.eval(condition)?;
+                let condition = self.eval_quickly(condition)?;
                 let wanted = condition
                     .as_term()
                     .and_then(|_| self.avoiding_abort(*then, *otherwise));
@@ -126,7 +126,10 @@ impl Cpu<'_> {
                 default,
             } => self.switch(value, cases)?.unwrap_or(*default),
             Terminator::Return(value) => {
-                let value = value.as_ref().map(|value| self.eval(value)).transpose()?;
+                let value = value
+                    .as_ref()
+                    .map(|value| self.eval_quickly(value))
+                    .transpose()?;
                 return self.leave(value.unwrap_or(Value::Unknown));
             }
             Terminator::Unreachable => return undefined("code that is marked unreachable"),

@@ -98,6 +98,17 @@ impl Object {
         }
     }
 
+    /// The number in so many bytes, if they are at most eight, on one page, and all known.
+    pub fn known_bits(&self, offset: i32, size: u64) -> Option<u64> {
+        let (page, start) = (offset as usize / PAGE, offset as usize % PAGE);
+        let page = self.pages.get(&(page as u32)).filter(|_| size <= 8)?;
+        let mut bytes = page.bytes.get(start..start + size as usize)?.iter().rev();
+        bytes.try_fold(0, |bits, byte| match *byte {
+            Byte::Bits { value, known: 0xff } => Some(bits << 8 | u64::from(value)),
+            _ => None,
+        })
+    }
+
     pub fn byte(&self, offset: i32) -> Byte {
         let mut byte = [Byte::UNKNOWN];
         self.read(offset, &mut byte);

@@ -13,6 +13,7 @@ mod eval;
 mod executable;
 mod history;
 mod instr;
+mod integers;
 mod interrupts;
 mod life;
 mod memory;

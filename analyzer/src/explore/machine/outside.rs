@@ -3,7 +3,6 @@
 
 use std::rc::Rc;
 
-use super::Value;
 use super::command_line::CommandLine;
 use super::natives::{Clock, Generator, Lookahead};
 
@@ -20,13 +19,9 @@ pub struct Outside {
 }
 
 /// Takes in all that tells one state from another.
-#[allow(dead_code)]
 pub trait Digest {
     fn word(&mut self, word: u64);
     fn bytes(&mut self, bytes: &[u8]);
-    /// Addresses and thread handles must come this way, since their numbers differ between states
-    /// that are the same.
-    fn value(&mut self, value: Value);
 }
 
 impl Outside {

@@ -180,6 +180,14 @@ pub trait World {
         true
     }
 
+    /// Whether the history keeps a store for loads once this read-modify-write has taken it.
+    fn keeps_stores_taken_by(&self, _update: Point) -> bool {
+        true
+    }
+
+    /// A load might have read a store that was not kept.
+    fn misses_store_taken_by(&mut self, _update: Point) {}
+
     /// Whether the history keeps the accesses to this local variable.
     fn tracks(&mut self, _slot: (FunctionId, SlotId), _is_shared: bool) -> bool {
         true

@@ -202,9 +202,5 @@ fn finish_with_section(script: &mut Script, records: &[Record], conflict: &Confl
             && matches!(what, Happening::Event(Event::Section))
     });
     let inside = start.map_or(0, |start| made.executed - start.site.executed);
-    if let Some(turn) = script.turns.iter_mut().rfind(|turn| turn.0 == thread) {
-        let moved = inside.min(turn.1);
-        turn.1 -= moved;
-        script.turns.push((thread, moved));
-    }
+    script.postpone(thread, inside);
 }

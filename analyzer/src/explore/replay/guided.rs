@@ -132,10 +132,12 @@ fn replay_counted(machine: &Machine, counted: &Counted) -> Result<Execution, Rep
         Err(error @ ReplayError::Malformed(_)) => return Err(error),
         Err(error) => error,
         Ok(trace) => {
-            let execution = narrate::narrate(machine, &script, &trace);
             let is_same = trace.state.threads.len() == counted.threads.len()
                 && starts_same_threads(machine, &trace.state, &counted.threads);
-            return execution.filter(|_| is_same).ok_or_else(other_threads);
+            match narrate::narrate(machine, &script, &trace) {
+                Some(execution) if is_same => return Ok(execution),
+                _ => other_threads(),
+            }
         }
     };
     let failures = [Failures::AmongInputs, Failures::At(Vec::new())];
@@ -198,6 +200,8 @@ struct Walk<'a> {
     /// The instructions that may still be run in all, and outside the turns.
     fuel: u64,
     detours: u64,
+    /// The instructions of the last atomic section, as far as it has been run.
+    section_length: u64,
     /// Why a thread has first been stopped for good in its turn.
     problem: Option<String>,
 }
@@ -223,6 +227,7 @@ impl<'a> Walk<'a> {
             executed: Vec::new(),
             fuel: MOST_INSTRUCTIONS,
             detours: MOST_DETOURS,
+            section_length: 0,
             problem: None,
         }
     }
@@ -239,7 +244,12 @@ impl<'a> Walk<'a> {
         }
         let machine = self.guide.machine;
         let point = self.state.thread(thread).point();
+        let was_in_section = self.is_in_section(thread);
         let run = machine.run(&mut self.state, thread, &mut self.guide, pace);
+        if self.is_in_section(thread) {
+            self.section_length =
+                run.instructions + u64::from(was_in_section) * self.section_length;
+        }
         self.fuel -= 1;
         self.guide.script.add_turn(thread, run.instructions);
         self.executed.resize(self.state.threads.len(), 0);
@@ -314,14 +324,13 @@ impl<'a> Walk<'a> {
         let (machine, route) = (self.guide.machine, self.guide.route);
         let mut racers = route.racers.map(ThreadId);
         racers.sort_by_key(|&thread| self.is_in_section(thread));
-        // A thread that has begun its atomic section must stay the last to run.
-        let section = self.guide.script.turns.pop_if(|turn| {
-            let found = self.state.threads.get(turn.0.index());
-            turn.0 == racers[1] && found.is_some_and(|found| found.in_section())
-        });
-        while self.step(racers[0], Pace::Look) {}
-        self.guide.script.turns.extend(section);
-        while self.step(racers[1], Pace::Look) {}
+        for thread in racers {
+            while self.step(thread, Pace::Look) {}
+        }
+        // A thread that has begun an atomic section must be the last to run.
+        if self.is_in_section(racers[1]) {
+            self.guide.script.postpone(racers[1], self.section_length);
+        }
         let race = follow(machine, &self.guide.script).ok()?.race;
         let sides = [0, 1].map(|side| (race.threads[side].0, race.accesses[side]));
         route

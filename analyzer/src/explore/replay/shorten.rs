@@ -34,6 +34,9 @@ struct Segment {
 pub(super) fn shorten(machine: &Machine, script: Script, trace: Trace) -> (Script, Trace) {
     let mut best = (script, trace);
     let attempt = |best: &mut (Script, Trace), script: Script| {
+        if script == best.0 {
+            return;
+        }
         let is_same = |trace: &Trace| {
             let points = |trace: &Trace| trace.race.accesses.map(|touch| touch.point);
             let [a, b] = points(&best.1);

@@ -35,8 +35,10 @@ pub struct Knowledge {
     hints: FxHashMap<Point, Vec<i128>>,
     /// For the index of an object, some accesses to it with the offset at which each was last.
     offsets: FxHashMap<u32, Vec<(Point, i32)>>,
-    /// The steps that threads could not be taken through, one for each place.
+    /// The steps that threads could not be taken through.
     pub faults: Vec<(Fault, Point)>,
+    /// The first of them in a run where no call had been made to fail.
+    pub cause: Option<(Fault, Point)>,
     attempts: Attempts,
 }
 
@@ -57,8 +59,11 @@ impl Knowledge {
         }
     }
 
-    pub fn note_fault(&mut self, fault: Fault, point: Point) {
-        if self.faults.len() < MOST_FAULTS && self.faults.iter().all(|known| known.1 != point) {
+    pub fn note_fault(&mut self, state: &State, fault: Fault, point: Point) {
+        if !(state.process.allocation_failed || state.process.creation_failed) {
+            self.cause.get_or_insert((fault, point));
+        }
+        if self.faults.len() < MOST_FAULTS && !self.faults.contains(&(fault, point)) {
             self.faults.push((fault, point));
         }
     }
@@ -78,7 +83,7 @@ struct Source {
 pub struct Guide<'a> {
     finds: &'a Finds<'a>,
     pub knowledge: Knowledge,
-    style: Style,
+    pub(super) style: Style,
     /// The races that the run's history has found, and that have not been replayed.
     pub conflicts: Vec<Conflict>,
     /// The places of all that it has found.
@@ -96,6 +101,8 @@ pub struct Guide<'a> {
     magnitude: usize,
     /// One atomic operation in so many takes an older store, of those that may; 0 for none.
     stale_odds: usize,
+    /// What the compiler does wherever C leaves it a choice; `None` for either each time.
+    compiler: Option<bool>,
     pub is_inventive: bool,
 }
 
@@ -120,9 +127,11 @@ impl<'a> Guide<'a> {
             failure_odds: random.pick(&[0, 0, 0, 0, 2, 4, 16]),
             magnitude: random.pick(&[3, 4, 4, 6, 6, 12, 12, 40, 300]),
             stale_odds: 0,
+            compiler: None,
             random: Random::new(random.next()),
             is_inventive: false,
         };
+        guide.compiler = random.pick(&[Some(false), Some(false), Some(true), None]);
         match style {
             Style::Meeting => {}
             Style::Tracking => guide.stale_odds = random.pick(&[0, 0, 2, 2, 4, 16]),
@@ -254,7 +263,7 @@ impl World for Guide<'_> {
     }
 
     fn chooses(&mut self, site: Site) -> Result<bool, Fault> {
-        let choice = self.random.one_in(2);
+        let choice = self.compiler.unwrap_or_else(|| self.random.one_in(2));
         self.answers.push((site.thread, Answer::Failure(choice)));
         Ok(choice)
     }

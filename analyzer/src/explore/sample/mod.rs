@@ -17,6 +17,9 @@ use trial::Trial;
 /// The steps of the shortest runs. Each longer kind has four times as many.
 const SHORTEST_RUN: u64 = 1 << 12;
 const KINDS_OF_RUN: usize = 6;
+const STEPS_PER_PLACE: u64 = 1 << 19;
+const RUNS_IN_FAIR_TRY: u64 = 1 << 9;
+const SHARE_WITHOUT_SHARING: u64 = 16;
 
 /// How the runs of a sampler look for races.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +51,8 @@ pub(super) struct Sampler<'a> {
     /// The most steps that a run was allowed, and the most that one has used up.
     longest_limit: u64,
     longest_cut: u64,
+    /// The most steps of a run that has come to its end.
+    longest_whole: u64,
 }
 
 impl<'a> Sampler<'a> {
@@ -63,6 +68,7 @@ impl<'a> Sampler<'a> {
             spent_at_news: 0,
             longest_limit: 0,
             longest_cut: 0,
+            longest_whole: 0,
         }
     }
 
@@ -83,14 +89,16 @@ impl<'a> Sampler<'a> {
         self.spent() - self.spent_at_news
     }
 
-    /// How many places and sides of guards its runs have come to.
-    pub fn extent(&self) -> u64 {
-        self.extent as u64
-    }
-
-    /// Whether some run has had two threads and shared memory, or a longer one might.
-    pub fn has_prospects(&self) -> bool {
-        self.knowledge().has_seen_sharing || self.longest_cut == self.longest_limit
+    /// How many steps without news it takes to have given the program a fair try: more if its runs
+    /// come to many places, and more if they are long. It takes far fewer if no run has had two
+    /// threads and shared memory, unless a longer one might.
+    pub fn fair_try(&self) -> u64 {
+        let for_places = (self.extent as u64 + 4) * STEPS_PER_PLACE;
+        let steps = for_places.max(RUNS_IN_FAIR_TRY * self.longest_whole);
+        match self.knowledge().has_seen_sharing || self.longest_cut == self.longest_limit {
+            true => steps,
+            false => steps / SHARE_WITHOUT_SHARING,
+        }
     }
 
     /// Whether it has made all the runs that it will.
@@ -101,6 +109,11 @@ impl<'a> Sampler<'a> {
     /// The steps that threads could not be taken through, in the order of discovery.
     pub fn faults(&self) -> &[(Fault, Point)] {
         &self.knowledge().faults
+    }
+
+    /// The first of them that is not due to a call that was made to fail.
+    pub fn cause(&self) -> Option<(Fault, Point)> {
+        self.knowledge().cause
     }
 
     /// Goes on with a run until it ends or `total` steps are spent, and confirms what it finds.
@@ -120,6 +133,8 @@ impl<'a> Sampler<'a> {
         self.longest_limit = self.longest_limit.max(trial.limit);
         if trial.spent >= trial.limit {
             self.longest_cut = self.longest_cut.max(trial.limit);
+        } else {
+            self.longest_whole = self.longest_whole.max(trial.spent);
         }
         self.knowledge = trial.guide.knowledge;
     }

@@ -102,7 +102,7 @@ impl<'a> Trial<'a> {
         self.spent +=
             run.cost + scheduler.take_work() + undo.as_ref().map_or(0, |undo| undo.0.copy_cost());
         if let Stop::Fault(fault) = run.stop {
-            guide.knowledge.note_fault(fault, run.point);
+            guide.knowledge.note_fault(state, fault, run.point);
         }
         if run.race.is_none() && state.thread(thread).in_section() {
             // A section that aborts is how these programs say that it must wait.
@@ -122,7 +122,8 @@ impl<'a> Trial<'a> {
         }
         guide.note_stop(state, thread, run.point);
         scheduler.note_move(run.point);
-        true
+        // It is dropped when there are too many threads.
+        state.history.is_some() || guide.style == Style::Meeting
     }
 
     /// Replays the races that it has found since the last call. Returns the steps that this took.

@@ -9,11 +9,10 @@ use crate::ir::Point;
 
 /// While a proof is in reach, it gets so many steps for each one of sampling.
 const PROOF_SHARE: u64 = 6;
-/// A sampler stops when it has got nowhere new with so many steps for each place that it knows.
-const PATIENCE_PER_PLACE: u64 = 1 << 18;
-/// That is at most this part of the budget, or the next if no run has had shared memory.
+/// A sampler stops when it has got nowhere new after a fair try, or with this part of the budget.
 const MOST_PATIENCE: u64 = 4;
-const PATIENCE_WITHOUT_SHARING: u64 = 256;
+/// It is quiet after so many steps without news, or as many as it took to get the last.
+const QUIET_SPELL: u64 = 1 << 16;
 /// The part of the budget that the one long run may take.
 const MARATHON: u64 = 8;
 const MARATHON_IN_COMPETITION: u64 = 256;
@@ -34,7 +33,11 @@ pub(super) struct Standing {
     pub races: Vec<Execution>,
     /// The steps that real runs could not take.
     pub faults: Vec<(Fault, Point)>,
+    /// The first of them that is not due to a call that was made to fail.
+    pub cause: Option<(Fault, Point)>,
     pub proof: Proof,
+    /// Whether its samplers have got nowhere new for a while.
+    pub is_quiet: bool,
     /// Whether further rounds would do nothing of use.
     pub is_idle: bool,
 }
@@ -49,7 +52,7 @@ pub(super) struct Proof {
     pub is_weak: bool,
     /// The first step that it could not cover, and all at which it had to stop a thread.
     pub obstacle: Option<(Fault, Point)>,
-    pub walls: Vec<Point>,
+    pub walls: Vec<(Fault, Point)>,
     /// Whether it has met a possible race, and one that no replay has borne out.
     pub has_met_race: bool,
     pub has_unconfirmed: bool,
@@ -139,7 +142,12 @@ impl<'a> Lane<'a> {
         Standing {
             races: self.finds.take(),
             faults: faults.copied().collect(),
+            cause: self
+                .samplers
+                .iter()
+                .find_map(|(sampler, _)| sampler.cause()),
             proof: self.proof.clone(),
+            is_quiet: (self.samplers.iter()).all(|(sampler, _)| is_quiet(sampler, self.budget)),
             is_idle: !(is_sampling || (is_proving && orders.is_proof_in_reach)),
         }
     }
@@ -168,19 +176,18 @@ impl<'a> Lane<'a> {
     }
 }
 
+fn is_quiet(sampler: &Sampler, budget: u64) -> bool {
+    let in_vain = sampler.spent_in_vain();
+    in_vain > QUIET_SPELL.max(sampler.spent() - in_vain) || !is_worth_it(sampler, budget)
+}
+
 /// Whether a sampler may yet find something.
 fn is_worth_it(sampler: &Sampler, budget: u64) -> bool {
+    let fair_try = sampler.fair_try().min(budget / MOST_PATIENCE);
     let patience = match sampler.style() {
+        Style::Meeting => fair_try,
+        Style::Tracking => fair_try / 4,
         Style::Marathon(_) => return !sampler.is_over(),
-        _ if !sampler.has_prospects() => budget / PATIENCE_WITHOUT_SHARING,
-        style => {
-            let most = (budget / MOST_PATIENCE).min((sampler.extent() + 4) * PATIENCE_PER_PLACE);
-            if style == Style::Meeting {
-                most
-            } else {
-                most / 2
-            }
-        }
     };
     sampler.spent_in_vain() <= patience && sampler.spent() < budget / 2
 }

@@ -100,6 +100,8 @@ impl<'a> Search<'a> {
         while let Some([second, first]) = round(&orders) {
             total += orders.steps;
             let is_idle = first.is_idle && second.is_idle;
+            let is_quiet = first.is_quiet && second.is_quiet;
+            let cause = second.cause.or(first.cause);
             let faults = [second.faults, first.faults].concat();
             if self.add_races(second.races.into_iter().chain(first.races)) {
                 total_at_race = total;
@@ -108,9 +110,9 @@ impl<'a> Search<'a> {
                 true => STEPS_FOR_MORE_IN_COMPETITION,
                 false => STEPS_FOR_MORE,
             };
-            let is_over = is_idle || is_all_known(&first.proof, &faults);
+            let is_over = is_idle || is_all_known(&first.proof, &faults, is_quiet);
             if self.races.is_empty() {
-                if let Some(outcome) = self.without_race(&first.proof, &faults, is_over) {
+                if let Some(outcome) = self.without_race(&first.proof, cause, is_over) {
                     return outcome;
                 }
                 orders.steps = FIRST_ROUND.max(total / 4);
@@ -142,19 +144,19 @@ impl<'a> Search<'a> {
     fn without_race(
         &self,
         proof: &Proof,
-        faults: &[(Fault, Point)],
+        cause: Option<(Fault, Point)>,
         is_over: bool,
     ) -> Option<Outcome> {
         let states = proof.states;
         if proof.is_complete() && self.settings.prove {
             return Some(Outcome::Proved { states });
         }
-        // A real run says best what is wrong, but may have been stopped where a proof is not.
-        let fault =
-            (faults.first().filter(|_| proof.obstacle.is_some())).or(proof.obstacle.as_ref());
+        // A proof may be stopped for want of a value that real runs have, so these say best what is
+        // wrong, if they are stopped too.
+        let fault = proof.obstacle.map(|obstacle| cause.unwrap_or(obstacle));
         let reason = match (fault, proof.limit) {
             _ if !is_over => return None,
-            (Some(&(fault, point)), _) => self.machine.describe(fault, point),
+            (Some((fault, point)), _) => self.machine.describe(fault, point),
             _ if proof.has_unconfirmed && proof.is_weak && self.settings.sv_comp => {
                 "a race may rest on atomics weaker than `seq_cst`, which --sv-comp does not count"
                     .to_owned()
@@ -172,9 +174,12 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Whether sampling can bring nothing new: every state has been visited, each race in them is
-/// confirmed, and wherever a thread was stopped on the way, real runs have been stopped too.
-fn is_all_known(proof: &Proof, faults: &[(Fault, Point)]) -> bool {
-    let stops_real_runs = |wall: &Point| faults.iter().any(|fault| fault.1 == *wall);
-    proof.is_closed && !proof.has_unconfirmed && proof.walls.iter().all(stops_real_runs)
+/// Whether sampling can bring nothing new: every state has been visited, and each race in them is
+/// confirmed. If some step was not covered, real runs must have been stopped in the same way wherever
+/// a thread was, and have stopped finding anything else.
+fn is_all_known(proof: &Proof, faults: &[(Fault, Point)], is_quiet: bool) -> bool {
+    let has_same_walls = || proof.walls.iter().all(|wall| faults.contains(wall));
+    proof.is_closed
+        && !proof.has_unconfirmed
+        && (proof.obstacle.is_none() || (is_quiet && has_same_walls()))
 }

@@ -149,6 +149,46 @@ fn spinning_on_an_exchange_is_covered() {
 }
 
 #[test]
+fn a_counter_that_is_only_added_to_needs_no_older_values() {
+    let count = "for (int i = 0; i < 40; i++) ADD(&a, 1, RLX)";
+    let sender = format!("{count}; x = 1; STORE(&b, 1, REL)");
+    is_proved(&[&sender, &format!("{count}; if (LOAD(&b, ACQ)) x++")]);
+    // A load makes them matter.
+    let code = threads(&[
+        "ADD(&a, 1, RLX); ADD(&a, 1, RLX); STORE(&b, 1, RLX)",
+        "if (LOAD(&b, RLX) && LOAD(&a, RLX) == 1) x++",
+        "x = 1",
+    ]);
+    assert!(
+        !super::weak_pairs(&load(&code), true, super::BUDGET)
+            .pairs
+            .is_empty()
+    );
+}
+
+#[test]
+fn storing_the_same_value_over_and_over_is_covered() {
+    let spinner = "while (!LOAD(&b, ACQ)) STORE(&a, 1, RLX); x++";
+    is_proved(&[spinner, "LOAD(&a, RLX); x++; STORE(&b, 1, REL)"]);
+}
+
+#[test]
+fn other_stores_can_go_between_those_that_are_merged() {
+    // Each update has to read another of the four equal stores.
+    let code = threads(&[
+        "for (int i = 0; i < 4; i++) { STORE(&a, 1, RLX); LOAD(&c, RLX); } STORE(&b, 1, RLX)",
+        "if (LOAD(&b, RLX) && ADD(&a, 1, RLX) == 1 && ADD(&a, 1, RLX) == 1 && ADD(&a, 1, RLX) == 1
+             && ADD(&a, 1, RLX) == 1) x++",
+        "x = 1",
+    ]);
+    assert!(
+        !super::weak_pairs(&load(&code), true, super::BUDGET)
+            .pairs
+            .is_empty()
+    );
+}
+
+#[test]
 fn what_was_done_before_an_object_is_published_counts() {
     let publish = |object: &str, order: &str| {
         format!(

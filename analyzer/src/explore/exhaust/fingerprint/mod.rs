@@ -152,10 +152,6 @@ impl Digest for Walk<'_, '_> {
         self.kept.work += bytes.len() as u64 / 64;
         bytes.hash(&mut self.hasher);
     }
-
-    fn value(&mut self, value: Value) {
-        Walk::value(self, value);
-    }
 }
 
 impl Walk<'_, '_> {

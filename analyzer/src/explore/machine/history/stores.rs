@@ -20,7 +20,7 @@ use super::clock::{Clock, Stamp, View};
 use super::seq_cst::Sources;
 use super::{History, Model};
 use crate::explore::machine::{Pointer, ThreadId, Value};
-use crate::ir::{Order, Scalar};
+use crate::ir::{Order, Point, Scalar};
 
 /// The most stores that a location keeps. A real run forgets the oldest, which only narrows the
 /// choices of its loads. A proof cannot, and gives up.
@@ -53,6 +53,8 @@ pub struct Store {
     pub(super) view: View,
     /// Whether it is a read-modify-write, of the store before it.
     pub(super) is_update: bool,
+    /// Whether it stands for any number of equal stores in a row, between which others may go.
+    pub(super) is_repeated: bool,
     pub(super) is_seq_cst: bool,
     /// The `seq_cst` operations that are before its readers in the location's order.
     pub(super) upto: Sources,
@@ -84,6 +86,8 @@ pub struct Location {
     pub stores: Vec<Rc<Store>>,
     /// For each thread, its view at its last releasing store here.
     pub(super) heads: SmallVec<[(ThreadId, Rc<View>); 2]>,
+    /// A read-modify-write that has made it forget a store which a load could still have read.
+    pub forgotten_by: Option<Point>,
 }
 
 impl Location {
@@ -172,6 +176,7 @@ impl History {
             readers: SmallVec::new(),
             view: self.close_locations(at, size),
             is_update: false,
+            is_repeated: false,
             is_seq_cst: false,
             upto: Sources::default(),
             through: Sources::default(),
@@ -180,6 +185,7 @@ impl History {
             size,
             stores: vec![Rc::new(initial)],
             heads: SmallVec::new(),
+            forgotten_by: None,
         };
         let locations = &mut self.shadow_mut(at.object).locations;
         locations.insert(at.offset, Rc::new(location));
@@ -237,6 +243,7 @@ impl History {
     /// The second half: all that comes after its access.
     pub fn complete(&mut self, operation: &Operation) {
         let thread = operation.id.thread;
+        let operation = &self.split_repeated(*operation);
         let sources = self.enter_total_order(operation);
         if let Some(value) = operation.writes {
             self.insert(operation, value);
@@ -253,6 +260,39 @@ impl History {
             location.stores.remove(0);
         }
         self.tick(thread);
+    }
+
+    /// Drops the first store of a location if a read-modify-write has taken it, so that it is of use
+    /// only to loads.
+    pub fn forget_taken(&mut self, at: Pointer, by: Point) {
+        if let Some(location) = self.location_mut(at).filter(|found| found.is_taken(0)) {
+            location.stores.remove(0);
+            location.forgotten_by = Some(by);
+        }
+    }
+
+    /// Makes room for a store among those that a repeated one stands for. Some of them may follow
+    /// it, and a read-modify-write takes one of its own, so that the place before that stays open.
+    fn split_repeated(&mut self, mut operation: Operation) -> Operation {
+        let is_repeated = |location: &Location| location.stores[operation.position].is_repeated;
+        if operation.writes.is_some()
+            && self.location(operation.at).is_some_and(is_repeated)
+            && let Some(Location { stores, .. }) = self.location_mut(operation.at)
+        {
+            let copy = |is_repeated| {
+                Rc::new(Store {
+                    stamp: None,
+                    readers: SmallVec::new(),
+                    is_repeated,
+                    ..Store::clone(&stores[operation.position])
+                })
+            };
+            let (rest, read) = (copy(true), operation.reads.then(|| copy(false)));
+            let next = operation.position + 1;
+            operation.position += usize::from(operation.reads);
+            stores.splice(next..next, read.into_iter().chain([rest]));
+        }
+        operation
     }
 
     fn insert(&mut self, operation: &Operation, value: (Scalar, Value)) {
@@ -290,6 +330,7 @@ impl History {
             readers: SmallVec::new(),
             view,
             is_update: operation.reads,
+            is_repeated: false,
             is_seq_cst: order == Order::SeqCst,
             upto: before.through.clone(),
             through: before.through.clone(),

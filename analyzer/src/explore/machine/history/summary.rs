@@ -56,7 +56,7 @@ impl History {
                 && shadow.channels.is_empty())
         });
         self.work += (self.shadows.len() * observers.len()) as u64 / 2;
-        while self.merge_idle_update() {}
+        while self.drop_idle_store() {}
     }
 
     /// The views that every later step includes one of. A thread that waits to join another will
@@ -81,23 +81,22 @@ impl History {
         observers
     }
 
-    /// A thread that spins on an exchange stores the same value over and over. Such an update is
-    /// turned into a load of the store before it, if it has nothing more to give to a reader.
+    /// A thread that spins may store the same value over and over, and others may read any of these
+    /// stores much later. One is dropped if the store before it gives a reader all that it does, and
+    /// it is either an update of that store or in the middle of a row of plain ones.
     ///
-    /// This only adds executions: a load that could read either store can read the one that stays,
-    /// and learns no more from it. Returns whether there was such an update.
-    fn merge_idle_update(&mut self) -> bool {
+    /// This only adds executions. A load that could read the dropped store can read the one before,
+    /// and learns no more from it. Nothing could go in front of an update. A store that could go in
+    /// the middle of the row still can, since the first is marked as repeated.
+    ///
+    /// Returns whether there was such a store.
+    fn drop_idle_store(&mut self) -> bool {
         let mut places = self.shadows.iter().flat_map(|(&index, shadow)| {
             (shadow.locations.iter()).map(move |(&offset, location)| (index, offset, location))
         });
         let found = places.find_map(|(index, offset, location)| {
-            let is_idle = |pair: &[Rc<Store>]| {
-                pair[1].is_update
-                    && pair[1].value == pair[0].value
-                    && pair[1].value.1 != Value::Unknown
-                    && !self.tells_more(&pair[1].view.clock, &pair[0].view.clock, location)
-            };
-            Some((index, offset, location.stores.windows(2).position(is_idle)?))
+            let is_idle = |&position: &usize| self.is_idle(location, position);
+            Some((index, offset, (1..location.stores.len()).find(is_idle)?))
         });
         let Some((index, offset, position)) = found else {
             return false;
@@ -105,15 +104,34 @@ impl History {
         let shadow = self.shadows.get_mut(&index).map(Rc::make_mut);
         if let Some(location) = shadow.and_then(|shadow| shadow.locations.get_mut(&offset)) {
             let stores = &mut Rc::make_mut(location).stores;
-            let update = stores.remove(position + 1);
-            let kept = Rc::make_mut(&mut stores[position]);
-            for &reader in update.stamp.iter().chain(&update.readers) {
+            let idle = stores.remove(position);
+            let kept = Rc::make_mut(&mut stores[position - 1]);
+            let update = idle.stamp.filter(|_| idle.is_update);
+            for &reader in update.iter().chain(&idle.readers) {
                 kept.add_reader(reader);
             }
-            kept.through.clone_from(&update.through);
+            if idle.is_update {
+                kept.through.clone_from(&idle.through);
+            } else {
+                kept.is_repeated = true;
+            }
         }
         self.work += 4 * self.shadows.len() as u64;
         true
+    }
+
+    fn is_idle(&self, location: &Rc<Location>, position: usize) -> bool {
+        let (before, store) = (&location.stores[position - 1], &location.stores[position]);
+        let is_in_row = |other: &Rc<Store>| {
+            (other.value, other.id.thread) == (store.value, store.id.thread)
+                && !(other.is_update || other.is_seq_cst)
+        };
+        let row = location.stores.get(position - 1..position + 2);
+        store.value == before.value
+            && store.value.1 != Value::Unknown
+            && (store.is_update || row.is_some_and(|row| row.iter().all(is_in_row)))
+            && store.view.clock.includes(&before.view.clock)
+            && !self.tells_more(&store.view.clock, &before.view.clock, location)
     }
 
     /// Whether the first clock has an access, or a store of another location, that the second lacks.
@@ -187,7 +205,7 @@ impl History {
             digest.word(!(rank as u64));
             table.describe(shadow, self.has_fences, digest)
         });
-        columns.sum::<u64>() * table.clocks.len() as u64 / 8 + table.clocks.len() as u64
+        columns.sum::<u64>() / 3 + 2 * table.clocks.len() as u64
     }
 }
 
@@ -223,9 +241,11 @@ impl<'a> Table<'a> {
         for (&offset, location) in &shadow.locations {
             digest.word((rank as u64) << 33 | 1 << 32 | u64::from(offset as u32));
             digest.word(u64::from(location.size) << 32 | location.stores.len() as u64);
+            digest.word(location.forgotten_by.is_some().into());
             for (position, store) in location.stores.iter().enumerate() {
                 let flags = u64::from(store.is_update) << 1 | u64::from(store.is_seq_cst);
-                digest.word(if position > 0 { flags } else { 0 });
+                let flags = if position > 0 { flags } else { 0 };
+                digest.word(flags << 1 | u64::from(store.is_repeated));
                 self.add(&store.view);
                 for sources in [&store.upto, &store.through] {
                     self.pasts.extend([&sources.all, &sources.fences]);
@@ -233,14 +253,14 @@ impl<'a> Table<'a> {
             }
             for (rank, (thread, _)) in threads.iter().enumerate() {
                 if let Some((_, view)) = location.heads.iter().find(|head| head.0 == *thread) {
-                    digest.word(4 + rank as u64);
+                    digest.word(8 + rank as u64);
                     self.add(view);
                 }
             }
         }
     }
 
-    /// Describes which views have each access and store of the shadow. Returns how many there are.
+    /// Describes which views have each access and store of the shadow. Returns how many times it asked.
     fn describe(&self, shadow: &Shadow, has_fences: bool, digest: &mut dyn Digest) -> u64 {
         let mut columns = 0;
         for (&start, stretch) in &shadow.accesses.0 {
@@ -258,9 +278,9 @@ impl<'a> Table<'a> {
             digest.word((start as u64) << 32 | stretch.end as u64);
             digest.word(records.len() as u64);
             records.iter().flatten().for_each(|&word| digest.word(word));
-            columns += stretch.records.len();
+            columns += stretch.records.len() * self.clocks.len() / 2;
         }
-        let mut row = SmallVec::<[u8; 256]>::new();
+        let mut row = Vec::with_capacity(2 * (self.clocks.len() + self.pasts.len()));
         for location in shadow.locations.values() {
             if location.stores.len() == 1 && !has_fences {
                 continue;
@@ -277,17 +297,28 @@ impl<'a> Table<'a> {
                     row.push(last(&|store| store.is_written_in(clock)));
                 }
             }
+            let mut asked = self.clocks.len();
+            let mut previous = (None, [0, 0]);
             for past in &self.pasts {
-                if past.0.is_none() {
-                    row.extend([0, 0]);
-                } else {
-                    row.push(last(&|store| past.binds(store)));
-                    row.push(last(&|store| past.binds_after_fence(store)));
-                    columns += usize::from(row.len().is_multiple_of(32));
+                // Neighbours often share theirs.
+                let identity = past.0.as_ref().map(Rc::as_ptr);
+                if identity.is_some() && identity != previous.0 {
+                    let plain = last(&|store| past.binds(store));
+                    let after_fence = match has_fences {
+                        true => last(&|store| past.binds_after_fence(store)),
+                        false => plain,
+                    };
+                    previous = (identity, [plain, after_fence]);
+                    asked += 1;
                 }
+                row.extend_from_slice(&if identity.is_some() {
+                    previous.1
+                } else {
+                    [0, 0]
+                });
             }
             digest.bytes(&row);
-            columns += location.stores.len();
+            columns += asked * location.stores.len();
         }
         columns as u64
     }

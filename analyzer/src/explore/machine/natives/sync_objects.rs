@@ -98,7 +98,9 @@ impl Cpu<'_> {
         if let Some(SyncObject::Destroyed(_)) = self.state.memory.sync(place.at) {
             return undefined("a use of a synchronisation object that is destroyed");
         }
-        if self.watches_objects() {
+        // Under RC11 a plain access does not wait for a use that it could race with, so each use has
+        // to be checked against the earlier ones, even while it is not remembered itself.
+        if self.watches_objects() || (!self.machine.sv_comp && self.state.is_covering()) {
             self.touch_object(place.at, opaque, self.world.covers_all(), true)?;
         }
         Ok(place)
