@@ -423,6 +423,17 @@ ssize_t getrandom(void *target, size_t size, unsigned flags) {
     return size;
 }
 
+int getentropy(void *target, size_t size) { return getrandom(target, size, 0), 0; }
+void arc4random_buf(void *target, size_t size) { getrandom(target, size, 0); }
+
+unsigned arc4random(void) {
+    unsigned number;
+    getrandom(&number, sizeof number, 0);
+    return number;
+}
+
+unsigned arc4random_uniform(unsigned limit) { return limit ? arc4random() % limit : 0; }
+
 enum { SEEK_SET, SEEK_CUR, SEEK_END };
 
 offset lseek(int fd, offset distance, int whence) {

@@ -165,6 +165,24 @@ int chmod(const char *name, int mode) {
     return finish(error);
 }
 
+int fchmod(int fd, int mode) {
+    enter();
+    struct file *file = file_at(fd);
+    if (file && file->node) file->node->mode = mode & 07777;
+    return finish(file ? 0 : -EBADF);
+}
+
+int fchown(int fd, int user, int group) {
+    if (fcntl(fd, F_GETFD, 0) < 0) return -1;
+    return (user == -1 || user == USER_ID) && (group == -1 || group == USER_ID) ? 0 : fail(EPERM);
+}
+
+int truncate(const char *path, offset size) {
+    int fd = open(path, O_WRONLY, 0), result = fd < 0 ? -1 : ftruncate(fd, size);
+    if (fd >= 0) close(fd);
+    return result;
+}
+
 int umask(int mask) {
     enter();
     int previous = creation_mask;

@@ -131,4 +131,14 @@ int getopt_long(int count, char **words, const char *letters, const struct optio
     return result;
 }
 
+// What <unistd.h> makes of `getopt` in a program that asks for POSIX alone.
+int __posix_getopt(int count, char **words, const char *letters) {
+    char *ordered = sim_new(strlen(letters) + 2);
+    ordered[0] = '+';
+    strcpy(ordered + (*letters != '+' && *letters != '-'), letters);
+    int result = getopt_long(count, words, ordered, 0, 0);
+    sim_delete(ordered);
+    return result;
+}
+
 int getopt(int count, char **words, const char *letters) { return getopt_long(count, words, letters, 0, 0); }

@@ -47,12 +47,23 @@ static int poll_until(struct pollfd *files, size_t count, int always_told, insta
     }
 }
 
-int poll(struct pollfd *files, size_t count, int timeout) {
+static int poll_files(struct pollfd *files, size_t count, instant deadline) {
     struct pollfd *copy = sim_new(count * sizeof *copy);
     for (size_t i = 0; i < count; i++) copy[i] = (struct pollfd){files[i].fd, files[i].events};
-    int ready = poll_until(copy, count, ALWAYS_TOLD, after_milliseconds(timeout));
+    int ready = poll_until(copy, count, ALWAYS_TOLD, deadline);
     for (size_t i = 0; i < count; i++) files[i].found = copy[i].found;
     sim_delete(copy);
+    return ready;
+}
+
+int poll(struct pollfd *files, size_t count, int timeout) { return poll_files(files, count, after_milliseconds(timeout)); }
+
+int ppoll(struct pollfd *files, size_t count, const struct timespec *timeout, const sigset_t *set) {
+    if (timeout && !is_valid_time(timeout)) return fail(EINVAL);
+    unsigned long long mask = sim_signal_mask();
+    if (set) set_mask(set->bits);
+    int ready = poll_files(files, count, after(timeout));
+    set_mask(mask);
     return ready;
 }
 

@@ -21,6 +21,11 @@ int sched_getcpu(void) { return gettid() % PROCESSORS; }
 int waitpid(int process, int *status, int options) { return fail(ECHILD); }
 int wait(int *status) { return fail(ECHILD); }
 
+int mallopt(int parameter, int value) { return 1; }
+int malloc_trim(size_t padding) { return 0; }
+int pthread_setconcurrency(int level) { return level < 0 ? EINVAL : 0; }
+long get_phys_pages(void) { return MEMORY_PAGES; }
+
 // The handlers only run around `fork`, at which a run stops.
 int pthread_atfork(void *before, void *in_parent, void *in_child) { return 0; }
 

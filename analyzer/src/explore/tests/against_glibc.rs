@@ -145,6 +145,11 @@ fn options_and_environment() {
 }
 
 #[test]
+fn descriptors_and_paths() {
+    agrees(include_str!("glibc/descriptors.c"), 4_000);
+}
+
+#[test]
 fn streams() {
     agrees(include_str!("glibc/streams.c"), 1_500);
 }

@@ -96,6 +96,14 @@ fn free_can_be_the_destructor_of_a_key() {
 }
 
 #[test]
+fn the_lock_of_a_stream_orders_two_calls_and_nothing_else() {
+    let reader = "THREAD(f) { scanf(\"%d\", &x); return 0; }";
+    COMPETITION.is_proved(&format!("{reader} int main() {{ BOTH(f, f); }}"));
+    COMPETITION.races(&format!("{reader} int main() {{ BOTH(f, write_x); }}"));
+    STRICT.races("THREAD(f) { putc_unlocked('a', stdout); return 0; } int main() { START(t, f); puts(\"b\"); }");
+}
+
+#[test]
 fn the_answers_from_the_input_are_those_of_one_text() {
     STRICT.gives_up(
         &in_main("if (getchar() == EOF && getchar() != EOF) RACE();"),
@@ -192,6 +200,15 @@ fn a_thread_is_cancelled_while_it_waits() {
              int main() {{ sem_init(&s, 0, 0); pipe(p); START(t, f); pthread_cancel(t); x = 2; }}"
         ));
     }
+}
+
+#[test]
+fn a_handler_runs_in_the_thread_and_interrupts_its_wait() {
+    COMPETITION.races(
+        "sem_t s; void h(int n) {} THREAD(f) { if (sem_wait(&s) && errno == EINTR) x = 1; return 0; }
+         int main() { sem_init(&s, 0, 0); sigaction(SIGUSR1, &(struct sigaction){.sa_handler = h}, 0);
+                      START(t, f); pthread_kill(t, SIGUSR1); x = 2; }",
+    );
 }
 
 #[test]

@@ -35,6 +35,11 @@ pub(super) fn lookup(name: &str) -> Option<Function> {
         }
         "sysconf" => in_a_proof!(|cpu, args| cpu.any_outcome(cpu.long_type())),
         "isatty" => in_a_proof!(|cpu, args| cpu.any_outcome(Scalar::INT)),
+        "setbuf" | "setvbuf" => in_a_proof!(|cpu, args| match args.get(1) {
+            // The only streams are the standard ones, since opening another rules out a proof.
+            Value::Int(0) => Ok(Value::Unknown),
+            _ => cpu.delegate(args),
+        }),
         "syscall" => in_a_proof!(|cpu, args| cpu.any_futex_call(args)),
         _ => return None,
     })

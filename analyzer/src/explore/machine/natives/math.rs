@@ -78,7 +78,11 @@ pub(super) fn lookup(name: &str) -> Option<Function> {
         _ if exact(stem).or(approximate(stem)).is_some() => |cpu, args| cpu.compute(args),
         "isnan" | "isnanf" => |cpu, args| Ok(cpu.classify(args, |x| x.is_nan().into())),
         "isfinite" | "finite" => |cpu, args| Ok(cpu.classify(args, |x| x.is_finite().into())),
-        "isinf_sign" => |cpu, args| {
+        "signbit" | "signbitf" => |cpu, args| {
+            cpu.rule_out_proof("a sign bit, which may be given as any number but 0");
+            Ok(cpu.classify(args, |x| x.is_sign_negative().into()))
+        },
+        "isinf_sign" | "isinf" | "isinff" => |cpu, args| {
             Ok(cpu.classify(args, |x| {
                 if x.is_infinite() {
                     x.signum() as i128
