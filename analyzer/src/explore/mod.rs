@@ -61,6 +61,7 @@ impl Settings {
             sv_comp: self.sv_comp,
             malloc_may_fail: self.malloc_may_fail,
             input: self.input.clone(),
+            has_free_random: false,
         }
     }
 }
@@ -129,6 +130,7 @@ pub fn replay(
         return Err(ReplayError::Mismatch(reason));
     }
     let mut setup = settings.setup();
+    setup.has_free_random = schedule.version() == 1;
     if let Some(saved) = schedule.test_input().filter(|_| !setup.input.is_given()) {
         saved
             .check()

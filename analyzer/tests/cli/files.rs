@@ -110,3 +110,41 @@ fn deep_nesting_is_analysed_up_to_the_limit_and_refused_past_it() {
     nested(5000).confirms();
     nested(500_000).refuses(&["main.c:14:", "nest"]);
 }
+
+#[test]
+fn the_test_input_leads_to_a_race_and_is_saved_with_it() {
+    let sandbox = Sandbox::with(
+        "#include <pthread.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>
+         int x; void *f(void *p) { x++; return p; }
+         int main(int argc, char **argv) {
+             FILE *file = argc == 3 && !strcmp(argv[1], \"-$x\") ? fopen(argv[2], \"r+\") : 0;
+             if (!file || fgetc(file) != 'F' || getchar() != 'I' || !getenv(\"MODE\")) return 1;
+             rewind(file), fputs(\"changed\", file), fclose(file);
+             pthread_t t; pthread_create(&t, 0, f, 0); x++; }",
+    );
+    sandbox.write("data/one", "F");
+    sandbox.write("typed", "I");
+    let flags = "main.c --arg -$x --arg data/one --file data --stdin typed";
+    let run = sandbox.run(&format!("{flags} --env MODE=1 --save-schedule race.json"));
+    run.confirms()
+        .says(&["command line: PROGRAM '-$x' data/one"]);
+    assert_eq!(sandbox.read("data/one"), "F");
+    let again = sandbox
+        .run("main.c --replay race.json --format json")
+        .json();
+    assert_eq!(again["race"]["command_line"][1], "data/one");
+
+    sandbox
+        .run(flags)
+        .leaves_open()
+        .says(&["states that the test input leads to"]);
+    sandbox
+        .run("main.c --env MODE")
+        .refuses(&["\"MODE\"", "NAME=VALUE"]);
+    sandbox
+        .run("main.c --file missing")
+        .refuses(&["missing: cannot be read"]);
+    sandbox
+        .run("main.c --stdin /dev/zero")
+        .refuses(&["too large"]);
+}

@@ -122,7 +122,7 @@ static struct futex_waiter **futex_link(struct futex_waiter *waiter) {
 
 static int futex_wait(const int *word, int expected, unsigned bits, instant deadline) {
     enter();
-    if (__atomic_load_n(word, SEQ_CST) != expected) return finish(-EAGAIN);
+    if (sim_peek(word) != expected) return finish(-EAGAIN);
     struct futex_waiter *waiter = sim_new(sizeof *waiter);
     *waiter = (struct futex_waiter){0, word, bits};
     *futex_link(0) = waiter;

@@ -24,7 +24,6 @@ typedef struct { int flags; void *buffers[13]; struct stream *stream; } FILE;
 
 enum { EOF = -1, IS_LP64 = sizeof(long) == 8, PAGE_SIZE = 4096, PATH_MAX = 4096 };
 enum { SECOND = 1000000000, MILLISECOND = 1000000, NEVER = -1 };
-enum { SEQ_CST = 5 };
 enum { PROCESS_ID = 4242, USER_ID = 1000 };
 
 enum {
@@ -55,6 +54,7 @@ extern void sim_unmodelled(const char *what), sim_undefined(const char *what);
 extern void sim_tell(const char *phrase);
 extern void *sim_new(size_t size), sim_delete(void *memory);
 extern void sim_use(const void *state);
+extern int sim_peek(const int *word);
 extern void sim_take(int *flag), sim_give(int *flag);
 extern void sim_doze(int *flag), sim_rouse(pthread_t thread);
 extern int sim_invent(int options);

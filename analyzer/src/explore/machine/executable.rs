@@ -14,6 +14,8 @@ pub struct Setup {
     /// Let allocation fail all the same.
     pub malloc_may_fail: bool,
     pub input: TestInput,
+    /// Take the results of `rand` for inputs, as a schedule of version 1 does.
+    pub has_free_random: bool,
 }
 
 #[cfg(test)]

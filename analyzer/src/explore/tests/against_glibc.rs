@@ -5,19 +5,22 @@
 use std::process::{Command, Stdio};
 
 use crate::explore::machine::{
-    Byte, Executable, Fault, Machine, Memory, Pace, Setup, Site, Stop, Value, World,
+    Byte, Event, Executable, Fault, Machine, Memory, Pace, Setup, Site, Stop, Touch, Value, World,
 };
 use crate::explore::symbolic::{Term, Terms};
 use crate::frontend::load_text;
 use crate::ir::{DataModel, Scalar};
 
-/// Nothing fails, and every input is as small as it can be.
+/// Nothing fails, and every input is as small as it can be. It keeps the accesses to shared memory.
 #[derive(Default)]
-pub(super) struct Plain(Terms);
+pub(super) struct Plain {
+    terms: Terms,
+    pub touches: Vec<Touch>,
+}
 
 impl World for Plain {
     fn terms(&mut self) -> &mut Terms {
-        &mut self.0
+        &mut self.terms
     }
 
     fn input(&mut self, _: Site, _: Scalar, low: i128, _: i128) -> Result<Value, Fault> {
@@ -29,11 +32,17 @@ impl World for Plain {
     }
 
     fn decide(&mut self, _: Site, term: Term, _: Option<bool>) -> bool {
-        self.0.value(term, &|_| 0) != 0
+        self.terms.value(term, &|_| 0) != 0
+    }
+
+    fn observe(&mut self, _: Site, event: Event) {
+        if let Event::Access(touch) = event {
+            self.touches.push(touch);
+        }
     }
 
     fn pin(&mut self, term: Term, _: Option<i128>) -> Result<i128, Fault> {
-        Ok(self.0.value(term, &|_| 0))
+        Ok(self.terms.value(term, &|_| 0))
     }
 }
 

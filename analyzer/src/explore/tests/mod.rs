@@ -2,6 +2,7 @@
 
 mod against_gcc;
 mod against_glibc;
+mod against_table;
 mod axioms;
 mod inputs;
 mod library;

@@ -94,10 +94,7 @@ impl Cpu<'_> {
 
     /// A signal that is ignored changes nothing that a proof counts on.
     fn set_handler(&mut self, args: &Args) -> Flow<Value> {
-        if !matches!(args.get(1), Value::Int(_)) {
-            self.rule_out_proof("a signal handler");
-        }
-        match self.covers_all_worlds() {
+        match matches!(args.get(1), Value::Int(_)) && self.covers_all_worlds() {
             true => Ok(Value::Unknown),
             false => self.delegate(args),
         }

@@ -70,6 +70,12 @@ impl Cpu<'_> {
     fn error_text(&mut self, code: Value) -> Flow<Value> {
         self.gate_access()?;
         if self.world.covers_all() {
+            let is_known = matches!(code, Value::Int(code) if known_message(code).is_some());
+            if code != Value::Unknown && !is_known {
+                self.rule_out_proof(
+                    "an error with no message, whose text the next call overwrites",
+                );
+            }
             return self.opaque_word().map(Value::from);
         }
         let message = message(self.number(code)?);

@@ -214,7 +214,10 @@ impl Cpu<'_> {
                 let string = self.argument(rest, conversion.argument, pointer)?;
                 self.text(string, precision.unwrap_or(UNLIMITED))?
             }
-            Kind::Error if !flags.alternate => {
+            Kind::Error if flags.alternate || self.world.covers_all() => {
+                return unmodelled("the text of `%m`");
+            }
+            Kind::Error => {
                 let errno = self.errno()?;
                 let code = self.read(errno, Scalar::INT)?;
                 let message = errors::message(self.number(code)?);

@@ -1,13 +1,14 @@
 //! `rand` and `random`.
 //!
 //! A proof takes any result, and so does a search under `--sv-comp`, where these functions stand for
-//! inputs. Any other search gets glibc's own sequence for the seed.
+//! inputs. Any other search gets glibc's own sequence for the seed. A schedule of version 1 brings a
+//! sequence of its own, which C allows as long as no seed can have been used twice.
 
 use std::rc::Rc;
 
 use super::Function;
 use crate::explore::machine::Value;
-use crate::explore::machine::cpu::{Cpu, Flow};
+use crate::explore::machine::cpu::{Cpu, Flow, unmodelled};
 use crate::ir::Scalar;
 
 const DEGREE: usize = 31;
@@ -60,6 +61,11 @@ impl Cpu<'_> {
     fn seed(&mut self, seed: Value) -> Flow<Value> {
         self.gate_access()?;
         if !self.takes_any_random_number() {
+            if self.machine.executable.setup.has_free_random
+                && self.state.outside.generator.is_some()
+            {
+                return unmodelled("a second seed, which may repeat the numbers so far");
+            }
             let generator = Generator::new(self.number(seed)? as u32);
             self.extra_cost += 64;
             Rc::make_mut(&mut self.state.outside).generator = Some(Rc::new(generator));
@@ -72,10 +78,14 @@ impl Cpu<'_> {
         if self.takes_any_random_number() {
             return self.input(Scalar::INT, 0, i32::MAX.into());
         }
-        // The script of a race that a proof has met holds an answer here.
-        self.setting(Scalar::INT, 0, i32::MAX.into())?;
         let generator = &mut Rc::make_mut(&mut self.state.outside).generator;
         let generator = generator.get_or_insert_with(|| Rc::new(Generator::new(1)));
-        Ok(Value::Int(Rc::make_mut(generator).next().into()))
+        let number = Value::Int(Rc::make_mut(generator).next().into());
+        if self.machine.executable.setup.has_free_random {
+            return self.input(Scalar::INT, 0, i32::MAX.into());
+        }
+        // The script of a race that a proof has met holds an answer here.
+        self.setting(Scalar::INT, 0, i32::MAX.into())
+            .and(Ok(number))
     }
 }

@@ -40,6 +40,13 @@ pub(super) fn lookup(name: &str) -> Option<Function> {
             true => DONE,
             false => cpu.touch(args.get(0), 1, true, false).and(DONE),
         },
+        // Reads an `int` as the kernel does, which is no access of the program.
+        "sim_peek" => |cpu, args| {
+            let at = cpu
+                .locate(args.get(0), Scalar::INT.size(), false, false)?
+                .at;
+            cpu.read(at, Scalar::INT)
+        },
         "sim_take" => |cpu, args| cpu.take_flag(args),
         "sim_give" => |cpu, args| cpu.give_flag(args),
         "sim_doze" => |cpu, args| cpu.doze(args),

@@ -81,8 +81,13 @@ impl Cpu<'_> {
         if !self.world.needs_handles() {
             return unmodelled("a join or detach among more threads than it tells apart");
         }
-        if self.state.process.creation_failed && self.world.covers_all() {
-            return Ok(None);
+        if self.state.process.creation_failed {
+            // A search ends here, as at a crash after a failed `malloc`. It is not what stops the others.
+            return if self.world.covers_all() {
+                Ok(None)
+            } else {
+                Err(Stop::Halted)
+            };
         }
         undefined("a handle of no thread that can be joined")
     }
