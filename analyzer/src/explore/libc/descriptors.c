@@ -18,8 +18,9 @@ enum kind {
 // What a name in the file system stands for.
 struct node { enum kind kind; struct bytes content; int number, mode, links; };
 
-// One direction of a pipe or of a connection. `news` counts writes, for edge-triggered polling.
-struct channel { struct queue queue; int has_reader, has_writer, news; };
+// One direction of a pipe or of a connection. `news` counts writes, for edge-triggered polling. A
+// socket that is closed before it has read all resets the connection, which its peer learns once.
+struct channel { struct queue queue; int has_reader, has_writer, is_reset, news; };
 
 // An open file, which several descriptors may share.
 struct file {
@@ -87,6 +88,7 @@ static void release(struct file *file) {
     if (--file->references) return;
     if (file->in) file->in->has_reader = 0;
     if (file->out) file->out->has_writer = 0, file->out->news++;
+    if (file->in && file->out) file->out->is_reset = queued(&file->in->queue) > 0;
     if (file->socket) close_socket(file);
     wake_all();
 }
@@ -244,6 +246,7 @@ static int take_from_channel(struct file *file, struct bytes *data, size_t most,
         append(data, front(&in->queue), size);
         if (!(flags & MSG_PEEK)) consume(&in->queue, size);
         if (size) wake_all();
+        if (in->is_reset && !data->size) return in->is_reset = 0, -ECONNRESET;
         if (!in->has_writer || data->size == most || (size && flags & MSG_PEEK)) break;
         if (size && !(flags & MSG_WAITALL)) break;
         int error = await(file, flags);
@@ -263,7 +266,7 @@ static int take_from_counter(struct file *file, struct bytes *data, size_t most)
     return 0;
 }
 
-static int is_datagram_socket(struct file *file);
+static int is_datagram_socket(struct file *file), is_local_socket(struct file *file);
 
 static int take(struct file *file, struct bytes *data, size_t most, offset *position, int flags) {
     switch (file->kind) {
@@ -340,6 +343,9 @@ static offset give(struct file *file, const char *data, size_t size, offset *pos
         // Datagrams get lost on the way.
         if (is_datagram_socket(file)) return size;
         if (!file->out) sim_unmodelled("a write to a socket that is not connected");
+        // Over TCP, it takes one write to learn that the peer has gone.
+        if (!is_local_socket(file) && !file->out->has_reader && file->out->has_writer)
+            return file->out->has_writer = 0, size;
         return give_to_channel(file, data, size, flags);
     case EVENT_POLL: return -EINVAL;
     default: return size;

@@ -9,8 +9,8 @@ static int socket_readiness(struct file *file) {
     if (is_datagram_socket(file)) return WRITABLE;
     if (!file->in) return WRITABLE | POLLHUP;
     int events = queued(&file->in->queue) ? READABLE : 0;
-    int is_local = file->socket->own.family == AF_UNIX;
-    int cannot_send = !file->out->has_writer || (is_local && !file->out->has_reader);
+    if (file->in->is_reset) events |= POLLERR;
+    int cannot_send = !file->out->has_writer || (is_local_socket(file) && !file->out->has_reader);
     if (!file->in->has_writer) events |= READABLE | POLLRDHUP | (cannot_send ? POLLHUP : 0);
     return queued(&file->out->queue) < PIPE_CAPACITY ? events | WRITABLE : events;
 }

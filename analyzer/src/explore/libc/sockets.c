@@ -19,6 +19,7 @@ static struct file *bound_sockets;
 
 static unsigned short swapped(unsigned short port) { return port << 8 | port >> 8; }
 static int is_datagram_socket(struct file *file) { return file->socket->type == SOCK_DGRAM; }
+static int is_local_socket(struct file *file) { return file->socket->own.family == AF_UNIX; }
 
 static struct file *new_socket(int family, int type) {
     struct file *file = new_file(SOCKET, O_RDWR | (type & O_NONBLOCK));

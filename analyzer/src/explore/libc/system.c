@@ -181,8 +181,6 @@ unsigned ia32_cpuid(unsigned leaf, unsigned subleaf, int word) {
     return (leaf & 0x7fffffff) > 1 ? 0 : leaf >> 31 ? extended[leaf & 1][word] : basic[leaf][word];
 }
 
-void cpu_init(void) {}
-
 int cpu_supports(const char *feature) {
     return !strcmp(feature, "cmov") || !strcmp(feature, "mmx") || !strcmp(feature, "sse") || !strcmp(feature, "sse2");
 }
