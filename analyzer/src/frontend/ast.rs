@@ -360,6 +360,8 @@ pub struct Local {
     pub ty: Type,
     /// How many expressions need its address.
     pub address_uses: u32,
+    /// The inner block or loop that it lives in, once that has been read.
+    pub block: Option<Span>,
 }
 
 #[derive(Clone, Copy, Default)]

@@ -25,8 +25,9 @@ pub struct Slot {
     pub span: Span,
     pub size: u64,
     /// Its address is a multiple of this.
-    #[allow(dead_code, reason = "for the engines")]
     pub align: u32,
+    /// The inner block or expression at whose end C ends its life, though the IR does not.
+    pub block: Option<Span>,
 }
 
 #[derive(Clone, Debug)]

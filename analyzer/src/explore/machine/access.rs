@@ -61,6 +61,9 @@ impl Cpu<'_> {
         if write && object.read_only {
             return undefined("a write to a constant");
         }
+        if let (true, super::Origin::Slot(function, slot)) = (object.shared, object.origin) {
+            self.check_block_life(at.object, function, slot);
+        }
         Ok(Touch {
             at,
             size: size as u32,

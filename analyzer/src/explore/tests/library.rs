@@ -137,6 +137,29 @@ fn a_frame_that_ends_writes_what_has_escaped_from_it() {
 }
 
 #[test]
+fn a_variable_that_outlives_its_block_leaves_no_proof() {
+    let program = |body: &str| {
+        format!(
+            "struct s {{ int v[9]; }} s; THREAD(f) {{ return (void *)(long)*(int *)arg; }}
+             void start(int *p) {{ if (pthread_create(&t, 0, f, p)) abort(); }}
+             void pass(struct s copy) {{ start(copy.v); }} int main() {{ {body} }}"
+        )
+    };
+    for body in ["{ int v = 1; start(&v); }", "pass(s);"] {
+        STRICT.gives_up(
+            &program(&format!("{body} pthread_join(t, 0);")),
+            "end of its block",
+        );
+    }
+    STRICT.is_proved(&program("{ int v = 1; start(&v); pthread_join(t, 0); }"));
+}
+
+#[test]
+fn the_message_for_an_unknown_error_leaves_no_proof() {
+    STRICT.gives_up(&in_main("puts(strerror(999));"), "the next call overwrites");
+}
+
+#[test]
 fn the_library_calls_the_programs_own_allocator() {
     let race = STRICT.races(
         "char heap[4096]; size_t used; void *malloc(size_t n) { return heap + (used += 16); }

@@ -104,7 +104,7 @@ impl<'a> Builder<'a> {
         Reg::new(self.registers.len() - 1)
     }
 
-    pub fn slot(&mut self, name: Symbol, span: Span, ty: Type) -> SlotId {
+    pub fn slot(&mut self, name: Symbol, span: Span, ty: Type, block: Option<Span>) -> SlotId {
         let name = self.context.names.spelling(name).to_owned();
         let size = self.size(ty);
         let align = self.ast.types.preferred_align(ty);
@@ -113,12 +113,13 @@ impl<'a> Builder<'a> {
             span,
             size,
             align,
+            block,
         });
         SlotId::new(self.slots.len() - 1)
     }
 
     pub fn temporary_object(&mut self, ty: Type, span: Span) -> Expr {
-        Expr::Slot(self.slot(Symbol::TEMPORARY, span, ty))
+        Expr::Slot(self.slot(Symbol::TEMPORARY, span, ty, Some(span)))
     }
 
     pub fn new_block(&mut self) -> BlockId {

@@ -100,7 +100,7 @@ impl Builder<'_> {
             self.unset.extend((!is_set).then_some(reg));
             Home::Register(reg)
         } else {
-            Home::Slot(self.slot(local.name, local.span, local.ty))
+            Home::Slot(self.slot(local.name, local.span, local.ty, local.block))
         };
         *self.homes[id.index()].insert(home)
     }

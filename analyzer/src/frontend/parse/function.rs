@@ -63,8 +63,17 @@ impl Parser<'_> {
             span,
             ty,
             address_uses: 0,
+            block: None,
         });
         LocalId::new(self.function.locals.len() - 1)
+    }
+
+    /// Ends the lives of the locals from `first` on with the block that began at `start`.
+    pub(super) fn end_locals(&mut self, first: usize, start: Span) {
+        let block = self.span_from(start);
+        for local in self.function.locals.iter_mut().skip(first) {
+            local.block.get_or_insert(block);
+        }
     }
 
     pub(super) fn emit(&mut self, statement: Statement) {

@@ -37,8 +37,10 @@ impl Parser<'_> {
     }
 
     fn block(&mut self, yields_value: bool) -> Checked<Option<NodeId>> {
+        let (first_local, start) = (self.function.locals.len(), self.token.span);
         self.scopes.enter();
         let value = self.block_in_scope(yields_value)?;
+        self.end_locals(first_local, start);
         self.scopes.leave();
         Ok(value)
     }
@@ -226,6 +228,7 @@ impl Parser<'_> {
     /// for-statement = "for" "(" (declaration | expression? ";") expression? ";" expression? ")"
     ///                 statement
     fn for_statement(&mut self) -> Checked<()> {
+        let (first_local, start) = (self.function.locals.len(), self.token.span);
         self.advance();
         let [head, body, next, end] = [(); 4].map(|()| self.new_label());
         let outer_cleanup = self.function.flow.cleanup;
@@ -255,6 +258,7 @@ impl Parser<'_> {
         self.goto(end);
         self.function.flow.cleanup = outer_cleanup;
         self.place(end);
+        self.end_locals(first_local, start);
         self.scopes.leave();
         Ok(())
     }
