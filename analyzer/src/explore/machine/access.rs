@@ -107,6 +107,18 @@ impl Cpu<'_> {
                 .is_some()
         {
             self.world.meets_atomic_use();
+            let bytes = touch.at..touch.at.plus(size as usize);
+            if write
+                && self
+                    .state
+                    .lingerers
+                    .iter()
+                    .any(|other| bytes.contains(&other.0))
+            {
+                self.rule_out_proof(
+                    "a write over an object that a thread has yet to stop waiting on",
+                );
+            }
         }
         if is_shared && self.state.alive > 1 && !self.state.is_covering() {
             self.pending.touches.push(touch);

@@ -192,6 +192,7 @@ fn initial_state(program: &Program, memory: Memory) -> State {
         history: None,
         poised: Default::default(),
         sleepers: Vec::new(),
+        lingerers: Vec::new(),
         process: Rc::new(process),
         outside: Rc::default(),
     }

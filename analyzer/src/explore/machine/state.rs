@@ -24,6 +24,9 @@ pub struct State {
     pub poised: SmallVec<[ThreadId; 8]>,
     /// The threads that wait on a condition variable, longest first.
     pub sleepers: Vec<(Pointer, ThreadId)>,
+    /// In a proof, the threads that have not yet returned from a wait on a condition variable or a
+    /// barrier. The library uses the object until they do, and only destroying it waits for them.
+    pub lingerers: Vec<(Pointer, ThreadId)>,
     pub process: Rc<Process>,
     pub outside: Rc<Outside>,
 }

@@ -55,6 +55,26 @@ fn an_object_may_go_as_soon_as_no_thread_is_blocked_on_it() {
 }
 
 #[test]
+fn only_destroying_waits_for_the_threads_that_are_let_go() {
+    let barrier = |ending: &str| {
+        format!(
+            "THREAD(f) {{ pthread_barrier_wait(arg); return 0; }}
+             int main() {{ pthread_barrier_t *b = malloc(sizeof *b); if (!b) return 1;
+                           pthread_barrier_init(b, 0, 2); if (pthread_create(&t, 0, f, b)) return 1;
+                           pthread_barrier_wait(b); {ending}; }}"
+        )
+    };
+    STRICT.is_proved(&barrier("pthread_barrier_destroy(b); free(b)"));
+    STRICT.gives_up(&barrier("free(b)"), "has yet to stop waiting");
+    STRICT.gives_up(
+        "pthread_cond_t c;
+         THREAD(f) { LOCKED(while (!x) pthread_cond_wait(&c, &m)); return 0; }
+         int main() { START(t, f); LOCKED(x = 1; pthread_cond_broadcast(&c); pthread_cond_init(&c, 0)); }",
+        "has yet to stop waiting",
+    );
+}
+
+#[test]
 fn a_condition_variable_must_outlive_a_wait_that_is_not_signalled() {
     STRICT.gives_up(
         "pthread_cond_t c;

@@ -217,7 +217,9 @@ impl Walk<'_, '_> {
         }
         if self.kept.minds_sleepers {
             for &(thread, _) in &threads {
-                self.word(state.sleepers.iter().any(|sleeper| sleeper.1 == thread));
+                for waiters in [&state.sleepers, &state.lingerers] {
+                    self.word(waiters.iter().any(|waiter| waiter.1 == thread));
+                }
             }
         }
         if let Some(history) = history {

@@ -32,10 +32,20 @@ impl Cpu<'_> {
             return Ok(error);
         }
         self.state.sleepers.push((condition.at, self.id));
+        self.linger_in(Some(condition));
         self.state.thread_mut(self.id).asleep = attempt == Attempt::Blocking;
         self.observe(Event::Sync("waits on", condition));
         self.frame()?.progress = Progress::Waited;
         Err(Stop::Again)
+    }
+
+    /// Notes which object, if any, the thread is in a wait on.
+    fn linger_in(&mut self, object: Option<Place>) {
+        if self.world.covers_all() && self.watches_objects() {
+            let lingerers = &mut self.state.lingerers;
+            lingerers.retain(|other| other.1 != self.id);
+            lingerers.extend(object.map(|object| (object.at, self.id)));
+        }
     }
 
     /// Notes that these bytes are in use as a condition variable, which has no other state.
@@ -52,6 +62,7 @@ impl Cpu<'_> {
             self.touch_deadline(args)?;
         }
         self.gate(Wait::Lock(mutex.at, LockMode::Exclusive))?;
+        self.linger_in(None);
         let sleepers = &mut self.state.sleepers;
         self.extra_cost += sleepers.len() as u64 / 8;
         let unsignalled = sleepers.iter().position(|sleeper| sleeper.1 == self.id);
@@ -199,6 +210,7 @@ impl Cpu<'_> {
             return self.arrive(args);
         }
         self.gate(Wait::Barrier)?;
+        self.linger_in(None);
         self.acquire(Channel::Thread(self.id));
         // The thread that was released first may have freed the barrier by now.
         if let Ok(place) = self.place(args.get(0)) {
@@ -239,6 +251,7 @@ impl Cpu<'_> {
         self.state
             .memory
             .set_sync(place.at, Some(SyncObject::Barrier { count, arrived }));
+        self.linger_in(Some(place));
         self.observe(Event::Sync("arrives at", place));
         self.frame()?.progress = Progress::Waited;
         Err(Stop::Again)

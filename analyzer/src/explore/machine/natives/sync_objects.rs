@@ -142,6 +142,8 @@ impl Cpu<'_> {
         if self.machine.sv_comp {
             return Ok(Value::ZERO);
         }
+        let at = self.place(args.get(0))?.at;
+        self.state.lingerers.retain(|other| other.0 != at);
         let place = self.gate_overwrite(args.get(0), opaque)?;
         if self.is_in_use(place.at) {
             return match opaque {
