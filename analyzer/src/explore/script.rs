@@ -74,11 +74,17 @@ impl Script {
 
     /// Moves the last few instructions of a thread behind those of all others.
     pub fn postpone(&mut self, thread: ThreadId, instructions: u64) {
-        if let Some(turn) = self.turns.iter_mut().rfind(|turn| turn.0 == thread) {
-            let moved = instructions.min(turn.1);
-            turn.1 -= moved;
-            *self = self.with_turns(self.turns.iter().copied().chain([(thread, moved)]));
+        let mut left = instructions;
+        for turn in self.turns.iter_mut().rev().filter(|turn| turn.0 == thread) {
+            let moved = left.min(turn.1);
+            (turn.1, left) = (turn.1 - moved, left - moved);
         }
+        *self = self.with_turns(
+            self.turns
+                .iter()
+                .copied()
+                .chain([(thread, instructions - left)]),
+        );
     }
 
     /// The script up to where a thread has executed so many instructions, and is about to go on.

@@ -191,6 +191,11 @@ fn an_access_in_an_atomic_section_races_only_with_one_outside() {
         THREAD(g) { __VERIFIER_atomic_begin(); x--; __VERIFIER_atomic_end(); return 0; }";
     C.is_proved(&format!("{section} int main() {{ BOTH(f, g); }}"));
     C.races(&format!("{section} int main() {{ BOTH(g, write_x); }}"));
+    // The access is not the first instruction of its section, which begins in the creator's turn.
+    C.races(
+        "int y; void __VERIFIER_atomic_set(int n) { y = n; if (n * n > 3) x = n; }
+         int main() { START(t, write_x); __VERIFIER_atomic_set(2); }",
+    );
 }
 
 fn endless_threads(most: i32) -> String {
