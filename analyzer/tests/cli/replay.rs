@@ -194,7 +194,7 @@ fn a_race_through_a_weak_order_names_it_and_replays() {
          }",
     );
     let out = sandbox.run("main.c --replay s.json").confirms().out;
-    let advice = "the store at main.c:10:14 is `relaxed`, which is too weak: make it `release`";
+    let advice = "the store at main.c:10:32 is `relaxed`, which is too weak: make it `release`";
     assert!(out.contains(advice), "{out}");
     assert!(
         out.contains("writes `data`, the first access of the race"),

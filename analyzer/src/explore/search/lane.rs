@@ -11,6 +11,9 @@ use crate::ir::Point;
 const PROOF_SHARE: u64 = 6;
 /// A sampler stops when it has got nowhere new after a fair try, or with this part of the budget.
 const MOST_PATIENCE: u64 = 4;
+/// Once there can be no proof, visiting states gets at most this part of the budget more. It is then
+/// mostly of use if it ends soon.
+const AFTER_PROOF: u64 = 64;
 /// It is quiet after so many steps without news, or as many as it took to get the last.
 const QUIET_SPELL: u64 = 1 << 16;
 /// The part of the budget that the one long run may take.
@@ -76,6 +79,8 @@ pub(super) struct Lane<'a> {
     /// Each with the steps that it has been given so far.
     samplers: Vec<(Sampler<'a>, u64)>,
     exhauster: Option<(Exhauster<'a>, u64)>,
+    /// The steps that the exhauster may still get without a proof in reach.
+    spare: u64,
     proof: Proof,
 }
 
@@ -87,6 +92,7 @@ impl<'a> Lane<'a> {
             budget: settings.budget.0,
             samplers: styles.iter().map(sampler).collect(),
             exhauster: None,
+            spare: settings.budget.0 / if settings.prove { AFTER_PROOF } else { 2 },
             proof: Proof::default(),
         }
     }
@@ -126,13 +132,11 @@ impl<'a> Lane<'a> {
             }
             is_sampling |= goes_on(sampler);
         }
-        let share = if orders.is_proof_in_reach {
-            PROOF_SHARE
-        } else {
-            1
-        };
-        if is_sampling || orders.is_proof_in_reach {
-            self.exhaust(orders.steps.saturating_mul(share));
+        if orders.is_proof_in_reach {
+            self.exhaust(orders.steps.saturating_mul(PROOF_SHARE));
+        } else if is_sampling && self.spare > 0 {
+            self.spare = self.spare.saturating_sub(orders.steps);
+            self.exhaust(orders.steps);
         }
         let is_proving = self.exhauster.is_some() && self.proof.is_in_reach();
         let faults = self
@@ -186,7 +190,7 @@ fn is_worth_it(sampler: &Sampler, budget: u64) -> bool {
     let fair_try = sampler.fair_try().min(budget / MOST_PATIENCE);
     let patience = match sampler.style() {
         Style::Meeting => fair_try,
-        Style::Tracking => fair_try / 4,
+        Style::Tracking => fair_try / 8,
         Style::Marathon(_) => return !sampler.is_over(),
     };
     sampler.spent_in_vain() <= patience && sampler.spent() < budget / 2
