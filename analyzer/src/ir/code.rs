@@ -13,6 +13,8 @@ pub struct Body {
     /// They live from the function's entry to its return, and start indeterminate. In a function
     /// that calls `setjmp`, every named local is a slot.
     pub slots: Vec<Slot>,
+    /// The inner blocks of the source that declare something. In C, a variable-length array ends with its own.
+    pub inner_blocks: Vec<Span>,
     /// Execution starts in the first.
     pub blocks: Vec<Block>,
 }

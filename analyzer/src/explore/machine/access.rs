@@ -61,8 +61,13 @@ impl Cpu<'_> {
         if write && object.read_only {
             return undefined("a write to a constant");
         }
-        if let (true, super::Origin::Slot(function, slot)) = (object.shared, object.origin) {
-            self.check_block_life(at.object, function, slot);
+        if object.shared
+            && matches!(
+                object.origin,
+                super::Origin::Slot(..) | super::Origin::Stack(_)
+            )
+        {
+            self.check_block_life(at.object, object.origin);
         }
         Ok(Touch {
             at,

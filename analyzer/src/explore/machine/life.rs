@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::cpu::{Cpu, Flow, Stop, undefined};
-use super::{Event, Frame, Key, Life, ObjectId, Progress, Stack, Status, Value, Wait};
-use crate::ir::{FunctionId, SlotId};
+use super::{Event, Key, Life, ObjectId, Origin, Progress, Status, Value, Wait};
+use crate::ir::{FunctionId, Span};
 use crate::library::Builtin;
 use crate::library::glibc::PTHREAD_DESTRUCTOR_ITERATIONS;
 
@@ -137,34 +137,40 @@ impl Cpu<'_> {
     /// A variable of an inner block dies with that block, and gcc may then use its memory for another. The
     /// IR keeps it to the end of the function. So there is no proof if this thread uses one whose owner is
     /// outside its block.
-    pub(super) fn check_block_life(
-        &mut self,
-        object: ObjectId,
-        function: FunctionId,
-        slot: SlotId,
-    ) {
-        if self.machine.sv_comp || !self.world.covers_all() {
-            return;
+    pub(super) fn check_block_life(&mut self, object: ObjectId, origin: Origin) {
+        if !self.machine.sv_comp
+            && self.world.covers_all()
+            && self.has_left_block(object, origin) == Some(true)
+        {
+            self.rule_out_proof("a use of a variable after the end of its block");
         }
-        let body = self.machine.program.function(function).body.as_ref();
-        let Some(block) = body.and_then(|body| body.slot(slot).block) else {
-            return;
-        };
-        let stacks = self
+    }
+
+    fn has_left_block(&self, object: ObjectId, origin: Origin) -> Option<bool> {
+        let mut stacks = self
             .state
             .threads
             .iter()
             .filter_map(|thread| thread.stack.as_ref());
-        let is_owner = |stack: &Stack, frame: &Frame| {
-            frame.point.function == function
-                && stack.objects.get(frame.objects + slot.index()) == Some(&object)
+        let owner = stacks.find_map(|stack| {
+            let rank = stack.objects.iter().position(|&other| other == object)?;
+            stack.frames.iter().rfind(|frame| frame.objects <= rank)
+        })?;
+        let body = self
+            .machine
+            .program
+            .function(owner.point.function)
+            .body
+            .as_ref()?;
+        let overlap = |a: Span, b: Span| a.start < b.end && b.start < a.end;
+        let block = match origin {
+            Origin::Slot(_, slot) => body.slots.get(slot.index())?.block,
+            Origin::Stack(span) => (body.inner_blocks.iter().copied())
+                .filter(|&block| overlap(block, span))
+                .max_by_key(|block| block.start),
+            _ => None,
         };
-        let owner =
-            { stacks }.find_map(|stack| stack.frames.iter().find(|frame| is_owner(stack, frame)));
-        let place = owner.map(|frame| self.machine.span_at(frame.point));
-        if place.is_some_and(|place| place.end <= block.start || block.end <= place.start) {
-            self.rule_out_proof("a use of a variable after the end of its block");
-        }
+        Some(!overlap(block?, self.machine.span_at(owner.point)))
     }
 
     /// Notes that another thread gets this value.

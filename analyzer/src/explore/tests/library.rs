@@ -110,7 +110,7 @@ fn the_answers_from_the_input_are_those_of_one_text() {
         "",
     );
     STRICT.races(&in_main(
-        "int n; if (scanf(\"%d\", &n) == 1 && n == 4321 && getchar() == '\\n') RACE();",
+        "int n; if (scanf(\"%d\", &n) == 1 && n == 4321 && getchar() == 'x') RACE();",
     ));
 }
 
@@ -145,7 +145,11 @@ fn a_variable_that_outlives_its_block_leaves_no_proof() {
              void pass(struct s copy) {{ start(copy.v); }} int main() {{ {body} }}"
         )
     };
-    for body in ["{ int v = 1; start(&v); }", "pass(s);"] {
+    for body in [
+        "{ int v = 1; start(&v); }",
+        "{ int v[x + 1]; *v = 1; start(v); }",
+        "pass(s);",
+    ] {
         STRICT.gives_up(
             &program(&format!("{body} pthread_join(t, 0);")),
             "end of its block",

@@ -35,6 +35,11 @@ impl Builder<'_> {
             variadic: self.variadic,
             registers: self.registers,
             slots: self.slots,
+            inner_blocks: function
+                .locals
+                .iter()
+                .filter_map(|local| local.block)
+                .collect(),
             blocks: simplify(self.blocks),
         }
     }

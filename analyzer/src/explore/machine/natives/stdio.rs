@@ -10,7 +10,7 @@ use super::strings::UNLIMITED;
 use super::{Args, Function};
 use crate::explore::machine::cpu::{Cpu, Flow, unmodelled};
 use crate::explore::machine::{Channel, Memory, Pointer, Value, Wait};
-use crate::ir::{CompareOp, Scalar};
+use crate::ir::{BinaryOp, CompareOp, Scalar};
 use crate::library::format::{self, Family, Kind, Piece};
 use crate::library::glibc::EOF;
 
@@ -26,10 +26,10 @@ pub enum Lookahead {
     Any,
     /// A number has just been read, so it is no digit.
     NoDigit,
-    /// A format has skipped spaces and matched its own text, so it may only be taken to be a digit.
-    Digit,
-    /// No number could be read, so it is a letter.
-    Letter,
+    /// A format has ended with text of its own, which may have skipped spaces.
+    NoSpace,
+    /// No number could be read, so it is neither of those.
+    NoNumber,
     End,
 }
 
@@ -204,18 +204,20 @@ impl Cpu<'_> {
         if self.world.covers_all() {
             return self.forget_errno().and(Ok(character));
         }
-        let bounds = match self.state.outside.lookahead {
-            Lookahead::Any => EOF..=u8::MAX.into(),
-            Lookahead::NoDigit => EOF..=b'/'.into(),
-            Lookahead::Digit => b'0'.into()..=b'9'.into(),
-            Lookahead::Letter => b'a'.into()..=b'z'.into(),
-            Lookahead::End => EOF..=EOF,
+        let (digits, spaces) = ([(b'0', b'9')], [(b'\t', b'\r'), (b' ', b' ')]);
+        let excluded = match self.state.outside.lookahead {
+            Lookahead::Any => Vec::new(),
+            Lookahead::NoDigit => digits.to_vec(),
+            Lookahead::NoSpace => spaces.to_vec(),
+            Lookahead::NoNumber => [&digits[..], &spaces].concat(),
+            Lookahead::End => vec![(0, u8::MAX)],
         };
-        for (op, &bound) in [
-            (CompareOp::Ge, bounds.start()),
-            (CompareOp::Le, bounds.end()),
-        ] {
-            let fits = self.compare(op, Scalar::INT, character, Value::Int(bound.into()));
+        for (low, high) in excluded {
+            let [is_below, is_above] =
+                [(CompareOp::Lt, low), (CompareOp::Gt, high)].map(|(op, bound)| {
+                    self.compare(op, Scalar::INT, character, Value::Int(bound.into()))
+                });
+            let fits = self.wrapping(BinaryOp::Or, Scalar::INT, is_below, is_above);
             if !self.decide(fits, Some(true))? {
                 return unmodelled(
                     "a character of the input that contradicts what was read before",
@@ -259,10 +261,9 @@ impl Cpu<'_> {
         let fails = self.fails()?;
         let ends = fails && is_first && self.fails()?;
         let lookahead = match self.state.outside.lookahead {
-            stuck @ (Lookahead::Letter | Lookahead::End) => stuck,
-            Lookahead::Digit if is_first => return Ok(Value::ZERO),
+            stuck @ (Lookahead::NoNumber | Lookahead::End) => stuck,
             _ if ends => Lookahead::End,
-            _ if fails => Lookahead::Letter,
+            _ if fails => Lookahead::NoNumber,
             _ => return Ok(Value::ZERO),
         };
         self.expect_next(lookahead);
@@ -287,7 +288,7 @@ impl Cpu<'_> {
         let at = self.touch(args.get(2), scalar.size(), true, false)?;
         self.gate_access()?;
         self.expect_next(if is_last && has_tail {
-            Lookahead::Digit
+            Lookahead::NoSpace
         } else {
             Lookahead::NoDigit
         });
