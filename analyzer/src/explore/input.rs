@@ -108,8 +108,15 @@ impl TestInput {
         input.check().and(Ok(input))
     }
 
-    /// Whether a process could be started with it.
+    /// Whether a process could be started with it, and it is not too large.
     pub fn check(&self) -> Result<(), InputError> {
+        let mut size = 0;
+        for (count, file) in self.files.iter().chain(&self.stdin).enumerate() {
+            size += file.content.0.len() as u64;
+            if size > MOST_BYTES || count > MOST_FILES {
+                return Err(InputError::TooLarge(file.path.to_string().into()));
+            }
+        }
         let paths = self.files.iter().map(|file| &file.path);
         let mut words = self.arguments.iter().chain(&self.environment).chain(paths);
         if let Some(word) = words.find(|word| word.0.contains(&0)) {
