@@ -15,7 +15,8 @@ static long long floor_quotient(long long a, long long b) { return a / b - (a % 
 static long long days_before(long long year, long long month) {
     year += floor_quotient(month - 2, 12);
     month -= 2 + 12 * floor_quotient(month - 2, 12);
-    long long leap_days = floor_quotient(year, 4) - floor_quotient(year, 100) + floor_quotient(year, 400);
+    long long leap_days =
+        floor_quotient(year, 4) - floor_quotient(year, 100) + floor_quotient(year, 400);
     return 365 * year + leap_days + (153 * month + 2) / 5 - 719468;
 }
 
@@ -26,8 +27,15 @@ static struct tm *split_time(long long time, struct tm *date, const char *zone) 
     while (days_before(year, month) > days) month--;
     if (year - 1900 != (int)(year - 1900)) return fail_null(EOVERFLOW);
     *date = (struct tm){
-        seconds % 60, seconds / 60 % 60, seconds / 3600, days - days_before(year, month) + 1, month, year - 1900,
-        days + 4 - 7 * floor_quotient(days + 4, 7), days - days_before(year, 0), .zone = zone,
+        seconds % 60,
+        seconds / 60 % 60,
+        seconds / 3600,
+        days - days_before(year, month) + 1,
+        month,
+        year - 1900,
+        days + 4 - 7 * floor_quotient(days + 4, 7),
+        days - days_before(year, 0),
+        .zone = zone,
     };
     return date;
 }
@@ -47,7 +55,9 @@ struct tm __localtime_result;
 char __asctime_result[26];
 
 struct tm *gmtime_r(const time_t *time, struct tm *date) { return split_time(*time, date, "GMT"); }
-struct tm *localtime_r(const time_t *time, struct tm *date) { return tzset(), split_time(*time, date, "UTC"); }
+struct tm *localtime_r(const time_t *time, struct tm *date) {
+    return tzset(), split_time(*time, date, "UTC");
+}
 struct tm *gmtime(const time_t *time) { return gmtime_r(time, &__localtime_result); }
 struct tm *localtime(const time_t *time) { return localtime_r(time, &__localtime_result); }
 time_t timegm(struct tm *date) { return join_time(date, "GMT"); }
@@ -58,10 +68,11 @@ time_t mktime(struct tm *date) {
     return join_time(date, "UTC");
 }
 
-static const char *const weekdays[] = {"Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"};
+static const char *const weekdays[] = {"Sunday",   "Monday", "Tuesday", "Wednesday",
+                                       "Thursday", "Friday", "Saturday"};
 static const char *const months[] = {
-    "January", "February", "March", "April", "May", "June", "July", "August", "September", "October",
-    "November", "December",
+    "January", "February", "March",     "April",   "May",      "June",
+    "July",    "August",   "September", "October", "November", "December",
 };
 
 static void append_number(struct bytes *text, const char *format, long long number) {
@@ -80,11 +91,13 @@ static void append_date(struct bytes *text, const char *format, const struct tm 
         switch (*++format) {
         case 'a': append(text, weekdays[date->weekday], 3); break;
         case 'A': append_text(text, weekdays[date->weekday]); break;
-        case 'b': case 'h': append(text, months[date->month], 3); break;
+        case 'b':
+        case 'h': append(text, months[date->month], 3); break;
         case 'B': append_text(text, months[date->month]); break;
         case 'c': append_date(text, "%a %b %e %T %Y", date); break;
         case 'd': append_number(text, "%02lld", date->day); break;
-        case 'D': case 'x': append_date(text, "%m/%d/%y", date); break;
+        case 'D':
+        case 'x': append_date(text, "%m/%d/%y", date); break;
         case 'e': append_number(text, "%2lld", date->day); break;
         case 'F': append_date(text, "%Y-%m-%d", date); break;
         case 'H': append_number(text, "%02lld", date->hour); break;
@@ -98,12 +111,15 @@ static void append_date(struct bytes *text, const char *format, const struct tm 
         case 'R': append_date(text, "%H:%M", date); break;
         case 'S': append_number(text, "%02lld", date->second); break;
         case 't': append_text(text, "\t"); break;
-        case 'T': case 'X': append_date(text, "%H:%M:%S", date); break;
+        case 'T':
+        case 'X': append_date(text, "%H:%M:%S", date); break;
         case 'u': append_number(text, "%lld", date->weekday ? date->weekday : 7); break;
         case 'w': append_number(text, "%lld", date->weekday); break;
         case 'y': append_number(text, "%02lld", (date->year % 100 + 100) % 100); break;
         case 'Y': append_number(text, "%lld", date->year + 1900ll); break;
-        case 'z': append_number(text, "%+05lld", date->offset / 3600 * 100 + date->offset / 60 % 60); break;
+        case 'z':
+            append_number(text, "%+05lld", date->offset / 3600 * 100 + date->offset / 60 % 60);
+            break;
         case 'Z': append_text(text, date->zone ? date->zone : "UTC"); break;
         case '%': append_text(text, "%"); break;
         default: sim_unmodelled("a conversion of `strftime` that is not simulated");
@@ -128,4 +144,6 @@ char *asctime_r(const struct tm *date, char *target) {
 
 char *asctime(const struct tm *date) { return asctime_r(date, __asctime_result); }
 char *ctime(const time_t *time) { return asctime(localtime(time)); }
-char *ctime_r(const time_t *time, char *target) { return asctime_r(localtime_r(time, &(struct tm){0}), target); }
+char *ctime_r(const time_t *time, char *target) {
+    return asctime_r(localtime_r(time, &(struct tm){0}), target);
+}

@@ -1,10 +1,13 @@
 // The cleanup handlers of a thread that ends.
 //
-// `pthread_cleanup_push` is a macro that calls `setjmp` and registers the buffer. To run the handler
-// we jump there, and the macro's code calls it and then asks for the next with
+// `pthread_cleanup_push` is a macro that calls `setjmp` and registers the buffer. To run the
+// handler we jump there, and the macro's code calls it and then asks for the next with
 // `__pthread_unwind_next`.
 
-struct scope { struct scope *outer; void *jump_buffer; };
+struct scope {
+    struct scope *outer;
+    void *jump_buffer;
+};
 
 static _Thread_local struct scope *innermost_scope;
 static _Thread_local void *thread_result;

@@ -1,26 +1,58 @@
 // File descriptors, and reading and writing through them.
 
 enum {
-    O_RDONLY = 0, O_WRONLY = 1, O_RDWR = 2, O_ACCMODE = 3, O_CREAT = 0100, O_EXCL = 0200,
-    O_TRUNC = 01000, O_APPEND = 02000, O_NONBLOCK = 04000, O_LARGEFILE = 0100000,
-    O_DIRECTORY = 0200000, O_CLOEXEC = 02000000, O_PATH = 010000000, O_TMPFILE = 020000000,
+    O_RDONLY = 0,
+    O_WRONLY = 1,
+    O_RDWR = 2,
+    O_ACCMODE = 3,
+    O_CREAT = 0100,
+    O_EXCL = 0200,
+    O_TRUNC = 01000,
+    O_APPEND = 02000,
+    O_NONBLOCK = 04000,
+    O_LARGEFILE = 0100000,
+    O_DIRECTORY = 0200000,
+    O_CLOEXEC = 02000000,
+    O_PATH = 010000000,
+    O_TMPFILE = 020000000,
 };
 enum { MOST_FILES = 1024, PIPE_BUF = 4096, PIPE_CAPACITY = 65536, LARGEST_FILE = 4 << 20 };
-enum { MSG_PEEK = 2, MSG_DONTWAIT = 0x40, MSG_WAITALL = 0x100, MSG_NOSIGNAL = 0x4000, MSG_MORE = 0x8000 };
+enum {
+    MSG_PEEK = 2,
+    MSG_DONTWAIT = 0x40,
+    MSG_WAITALL = 0x100,
+    MSG_NOSIGNAL = 0x4000,
+    MSG_MORE = 0x8000
+};
 
 enum kind {
-    REGULAR, DIRECTORY, NULL_DEVICE, ZERO_DEVICE, RANDOM_DEVICE,
+    REGULAR,
+    DIRECTORY,
+    NULL_DEVICE,
+    ZERO_DEVICE,
+    RANDOM_DEVICE,
     // A standard input whose characters a search makes up, and an output that goes nowhere.
-    INVENTED_INPUT, OUTPUT,
-    PIPE, SOCKET, EVENT_COUNTER, EVENT_POLL,
+    INVENTED_INPUT,
+    OUTPUT,
+    PIPE,
+    SOCKET,
+    EVENT_COUNTER,
+    EVENT_POLL,
 };
 
 // What a name in the file system stands for.
-struct node { enum kind kind; struct bytes content; int number, mode, links; };
+struct node {
+    enum kind kind;
+    struct bytes content;
+    int number, mode, links;
+};
 
 // One direction of a pipe or of a connection. `news` counts writes, for edge-triggered polling. A
 // socket that is closed before it has read all resets the connection, which its peer learns once.
-struct channel { struct queue queue; int has_reader, has_writer, is_reset, news; };
+struct channel {
+    struct queue queue;
+    int has_reader, has_writer, is_reset, news;
+};
 
 // An open file, which several descriptors may share.
 struct file {
@@ -128,13 +160,9 @@ int fcntl(int fd, int command, long argument) {
     case F_DUPFD_CLOEXEC:
         if (argument < 0 || argument >= MOST_FILES) return finish(-EINVAL);
         return finish(assign(file, argument, command == F_DUPFD ? 0 : O_CLOEXEC));
-    case F_GETFD:
-        return finish(closes_on_exec[fd]);
-    case F_SETFD:
-        closes_on_exec[fd] = argument & 1;
-        return finish(0);
-    case F_GETFL:
-        return finish(file->flags | (file->node && IS_LP64 ? O_LARGEFILE : 0));
+    case F_GETFD: return finish(closes_on_exec[fd]);
+    case F_SETFD: closes_on_exec[fd] = argument & 1; return finish(0);
+    case F_GETFL: return finish(file->flags | (file->node && IS_LP64 ? O_LARGEFILE : 0));
     case F_SETFL:
         file->flags = (file->flags & O_ACCMODE) | (argument & (O_APPEND | O_NONBLOCK));
         return finish(0);
@@ -153,20 +181,24 @@ int dup2(int fd, int target) {
     return fcntl(fd, F_GETFD, 0) < 0 ? -1 : fd;
 }
 
-enum { TCGETS = 0x5401, TIOCGWINSZ = 0x5413, FIONREAD = 0x541b, FIONBIO = 0x5421, FIONCLEX = 0x5450, FIOCLEX };
+enum {
+    TCGETS = 0x5401,
+    TIOCGWINSZ = 0x5413,
+    FIONREAD = 0x541b,
+    FIONBIO = 0x5421,
+    FIONCLEX = 0x5450,
+    FIOCLEX
+};
 
 int ioctl(int fd, unsigned long request, int *argument) {
     int flags = fcntl(fd, F_GETFL, 0);
     if (flags < 0) return -1;
     switch (request) {
     case FIOCLEX:
-    case FIONCLEX:
-        return fcntl(fd, F_SETFD, request == FIOCLEX);
-    case FIONBIO:
-        return fcntl(fd, F_SETFL, *argument ? flags | O_NONBLOCK : flags & ~O_NONBLOCK);
+    case FIONCLEX: return fcntl(fd, F_SETFD, request == FIOCLEX);
+    case FIONBIO: return fcntl(fd, F_SETFL, *argument ? flags | O_NONBLOCK : flags & ~O_NONBLOCK);
     case TCGETS:
-    case TIOCGWINSZ:
-        return fail(ENOTTY);
+    case TIOCGWINSZ: return fail(ENOTTY);
     case FIONREAD:
         enter();
         struct file *file = file_at(fd);
@@ -203,7 +235,8 @@ static int finish_pair(struct file *first, struct file *second, int flags, int f
 int pipe2(int fds[2], int flags) {
     if (flags & ~(O_CLOEXEC | O_NONBLOCK)) sim_unmodelled("a pipe of packets");
     enter();
-    struct file *reader = new_file(PIPE, O_RDONLY | flags), *writer = new_file(PIPE, O_WRONLY | flags);
+    struct file *reader = new_file(PIPE, O_RDONLY | flags),
+                *writer = new_file(PIPE, O_WRONLY | flags);
     reader->in = writer->out = new_channel();
     return finish_pair(reader, writer, flags, fds);
 }
@@ -333,7 +366,8 @@ static offset give(struct file *file, const char *data, size_t size, offset *pos
         struct bytes *content = &file->node->content;
         if (!size) return 0;
         if (file->flags & O_APPEND) *position = content->size;
-        resize_file(file->node, *position + size > content->size ? *position + size : content->size);
+        resize_file(file->node,
+                    *position + size > content->size ? *position + size : content->size);
         memcpy(content->data + *position, data, size);
         *position += size;
         return size;
@@ -364,7 +398,10 @@ static int begin_transfer(int fd, int wrong_mode, offset at, struct file **file)
     return 0;
 }
 
-struct iovec { char *base; size_t size; };
+struct iovec {
+    char *base;
+    size_t size;
+};
 
 static ssize_t read_into(int fd, const struct iovec *parts, int count, offset at, int flags) {
     size_t most = 0;
@@ -373,7 +410,8 @@ static ssize_t read_into(int fd, const struct iovec *parts, int count, offset at
     struct file *file;
     int error = begin_transfer(fd, O_WRONLY, at, &file);
     if (error) return finish(error);
-    error = take(file, &data, least(most, LARGEST_FILE), at == AT_POSITION ? &file->position : &at, flags);
+    error = take(file, &data, least(most, LARGEST_FILE), at == AT_POSITION ? &file->position : &at,
+                 flags);
     release(file);
     leave();
     for (offset done = 0, size; done < data.size; done += size, parts++)
@@ -406,7 +444,9 @@ ssize_t writev(int fd, const struct iovec *parts, int count) {
 }
 
 ssize_t read(int fd, void *data, size_t size) { return readv(fd, &(struct iovec){data, size}, 1); }
-ssize_t write(int fd, const void *data, size_t size) { return writev(fd, &(struct iovec){(char *)data, size}, 1); }
+ssize_t write(int fd, const void *data, size_t size) {
+    return writev(fd, &(struct iovec){(char *)data, size}, 1);
+}
 
 ssize_t pread(int fd, void *data, size_t size, offset at) {
     return at < 0 ? fail(EINVAL) : read_into(fd, &(struct iovec){data, size}, 1, at, 0);
@@ -416,8 +456,12 @@ ssize_t pwrite(int fd, const void *data, size_t size, offset at) {
     return at < 0 ? fail(EINVAL) : write_from(fd, &(struct iovec){(char *)data, size}, 1, at, 0);
 }
 
-int eventfd_read(int fd, unsigned long long *value) { return read(fd, value, sizeof *value) < 0 ? -1 : 0; }
-int eventfd_write(int fd, unsigned long long value) { return write(fd, &value, sizeof value) < 0 ? -1 : 0; }
+int eventfd_read(int fd, unsigned long long *value) {
+    return read(fd, value, sizeof *value) < 0 ? -1 : 0;
+}
+int eventfd_write(int fd, unsigned long long value) {
+    return write(fd, &value, sizeof value) < 0 ? -1 : 0;
+}
 
 ssize_t getrandom(void *target, size_t size, unsigned flags) {
     struct bytes data = {0};
@@ -448,7 +492,9 @@ offset lseek(int fd, offset distance, int whence) {
     if (!file || !file->node) return finish(file ? -ESPIPE : -EBADF);
     if (whence < SEEK_SET || whence > SEEK_END) sim_unmodelled("a seek for data or for a hole");
     if (file->kind != REGULAR) return finish(0);
-    distance += whence == SEEK_SET ? 0 : whence == SEEK_CUR ? file->position : file->node->content.size;
+    distance += whence == SEEK_SET   ? 0
+                : whence == SEEK_CUR ? file->position
+                                     : file->node->content.size;
     return finish(distance < 0 ? -EINVAL : (file->position = distance));
 }
 
@@ -456,7 +502,8 @@ int ftruncate(int fd, offset size) {
     enter();
     struct file *file = file_at(fd);
     if (!file) return finish(-EBADF);
-    if (size < 0 || file->kind != REGULAR || (file->flags & O_ACCMODE) == O_RDONLY) return finish(-EINVAL);
+    if (size < 0 || file->kind != REGULAR || (file->flags & O_ACCMODE) == O_RDONLY)
+        return finish(-EINVAL);
     resize_file(file->node, size);
     return finish(0);
 }

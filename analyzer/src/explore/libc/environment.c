@@ -25,11 +25,15 @@ static char **find_variable(const char *name, size_t length) {
 }
 
 // The variables that were made up. They are not in `environ`, which `getenv` must not write.
-static struct invention { struct invention *next; char *name, *value; } *inventions;
+static struct invention {
+    struct invention *next;
+    char *name, *value;
+} *inventions;
 
 static struct invention *invention_for(const char *name, int may_be_set) {
     static char *const values[] = {0, "1", "2"};
-    static const char *const phrases[] = {0, "finds the variable set to 1", "finds the variable set to 2"};
+    static const char *const phrases[] = {0, "finds the variable set to 1",
+                                          "finds the variable set to 2"};
     name = copy_of(name, strlen(name));
     enter();
     struct invention *found = inventions;
@@ -48,7 +52,9 @@ static struct invention *invention_for(const char *name, int may_be_set) {
 static char *variable(const char *name, int may_invent) {
     size_t length = strlen(name);
     char **found = find_variable(name, length);
-    return found ? *found + length + 1 : sim_has_test_input ? 0 : invention_for(name, may_invent)->value;
+    return found                ? *found + length + 1
+           : sim_has_test_input ? 0
+                                : invention_for(name, may_invent)->value;
 }
 
 char *getenv(const char *name) { return variable(name, 1); }
@@ -59,8 +65,8 @@ static int is_variable_name(const char *name) { return name && *name && !strchr(
 int unsetenv(const char *name) {
     if (!is_variable_name(name)) return fail(EINVAL);
     invention_for(name, 0)->value = 0;
-    for (char **found; (found = find_variable(name, strlen(name)));)
-        do found[0] = found[1];
+    for (char **found; (found = find_variable(name, strlen(name)));) do
+            found[0] = found[1];
         while (*found++);
     return 0;
 }
@@ -93,8 +99,12 @@ char *setlocale(int category, const char *name) {
 }
 
 const void *localeconv(void) {
-    static const struct { const char *texts[10]; char numbers[14]; } conventions = {
-        {".", [1 ... 9] = ""}, {[0 ... 13] = 127},
+    static const struct {
+        const char *texts[10];
+        char numbers[14];
+    } conventions = {
+        {".", [1 ... 9] = ""},
+        {[0 ... 13] = 127},
     };
     return &conventions;
 }
@@ -103,7 +113,9 @@ const void *localeconv(void) {
 char *gettext(const char *message) { return (char *)message; }
 char *dgettext(const char *domain, const char *message) { return (char *)message; }
 char *dcgettext(const char *domain, const char *message, int category) { return (char *)message; }
-char *ngettext(const char *one, const char *many, unsigned long count) { return (char *)(count == 1 ? one : many); }
+char *ngettext(const char *one, const char *many, unsigned long count) {
+    return (char *)(count == 1 ? one : many);
+}
 
 char *textdomain(const char *domain) {
     if (!domain) sim_unmodelled("a question for the domain of messages");

@@ -1,7 +1,11 @@
 // The file system: a list of absolute paths. It starts with a few devices and directories, and with
 // the files of the test input. It has no symbolic links, and everything is permitted.
 
-struct entry { struct entry *next; char *path; struct node *node; };
+struct entry {
+    struct entry *next;
+    char *path;
+    struct node *node;
+};
 
 static struct entry *entries;
 static char *working_directory = "/home/user";
@@ -91,7 +95,8 @@ static int check_directories(const char *directory, char *path) {
     return 0;
 }
 
-// Begins a call on a path. Finds its absolute form, and returns an error if its directory is missing.
+// Begins a call on a path. Finds its absolute form, and returns an error if its directory is
+// missing.
 static int begin_with_path(int directory_fd, const char *name, char **result) {
     char *path = copy_of(name, strlen(name));
     enter();
@@ -130,7 +135,8 @@ int openat(int directory_fd, const char *name, int flags, int mode) {
     char *path;
     int error = begin_with_path(directory_fd, name, &path);
     if (error) return finish(error);
-    if (!strncmp(path, "/dev/std", 8)) sim_unmodelled("a standard stream that is opened by its name");
+    if (!strncmp(path, "/dev/std", 8))
+        sim_unmodelled("a standard stream that is opened by its name");
     if (!(flags & O_CREAT)) invent_file(path);
     struct node *node = node_at(path);
     if (!node && !(flags & O_CREAT)) return finish(-ENOENT);
@@ -190,7 +196,9 @@ int umask(int mask) {
     return finish(previous);
 }
 
-ssize_t readlink(const char *path, char *target, size_t room) { return access(path, 0) ? -1 : fail(EINVAL); }
+ssize_t readlink(const char *path, char *target, size_t room) {
+    return access(path, 0) ? -1 : fail(EINVAL);
+}
 
 int mkdirat(int directory_fd, const char *name, int mode) {
     char *path;
@@ -222,7 +230,9 @@ int unlinkat(int directory_fd, const char *name, int flags) {
 
 int unlink(const char *path) { return unlinkat(AT_FDCWD, path, 0); }
 int rmdir(const char *path) { return unlinkat(AT_FDCWD, path, AT_REMOVEDIR); }
-int remove(const char *path) { return !unlink(path) ? 0 : *__errno_location() == EISDIR ? rmdir(path) : -1; }
+int remove(const char *path) {
+    return !unlink(path) ? 0 : *__errno_location() == EISDIR ? rmdir(path) : -1;
+}
 
 int rename(const char *old_name, const char *new_name) {
     char *old_path, *new_path;
@@ -275,8 +285,12 @@ static int fill_template(char *template) {
     return 0;
 }
 
-int mkstemp(char *template) { return fill_template(template) ? -1 : open(template, O_RDWR | O_CREAT | O_EXCL, 0600); }
-char *mkdtemp(char *template) { return fill_template(template) || mkdir(template, 0700) ? 0 : template; }
+int mkstemp(char *template) {
+    return fill_template(template) ? -1 : open(template, O_RDWR | O_CREAT | O_EXCL, 0600);
+}
+char *mkdtemp(char *template) {
+    return fill_template(template) || mkdir(template, 0700) ? 0 : template;
+}
 
 struct stat {
     unsigned long device, inode, links;
@@ -335,11 +349,23 @@ int __xstat(int version, const char *path, struct stat *status) { return stat(pa
 int __lxstat(int version, const char *path, struct stat *status) { return stat(path, status); }
 int __fxstat(int version, int fd, struct stat *status) { return fstat(fd, status); }
 
-struct dirent { unsigned long inode; long position; unsigned short size; unsigned char type; char name[256]; };
+struct dirent {
+    unsigned long inode;
+    long position;
+    unsigned short size;
+    unsigned char type;
+    char name[256];
+};
 
 // A `DIR` is heap memory with one entry, which each `readdir` overwrites.
-typedef struct { struct listing *listing; struct dirent entry; } DIR;
-struct listing { int fd, dots; struct entry *next; };
+typedef struct {
+    struct listing *listing;
+    struct dirent entry;
+} DIR;
+struct listing {
+    int fd, dots;
+    struct entry *next;
+};
 
 void rewinddir(DIR *directory) {
     struct listing *listing = directory->listing;
@@ -389,13 +415,21 @@ int closedir(DIR *directory) {
     return close(fd);
 }
 
-enum { PROT_WRITE = 2, MAP_SHARED = 1, MAP_PRIVATE = 2, MAP_FIXED = 0x10, MAP_ANONYMOUS = 0x20, MAP_HUGETLB = 0x40000 };
+enum {
+    PROT_WRITE = 2,
+    MAP_SHARED = 1,
+    MAP_PRIVATE = 2,
+    MAP_FIXED = 0x10,
+    MAP_ANONYMOUS = 0x20,
+    MAP_HUGETLB = 0x40000
+};
 enum { MADV_DONTNEED = 4, MADV_REMOVE = 9 };
 
 // A mapping of a file is a copy, so later writes to the file do not show in it.
 void *mmap(void *address, size_t size, int protection, int flags, int fd, offset start) {
     if (flags & MAP_FIXED) sim_unmodelled("a mapping at a fixed address");
-    if (!size || !(flags & (MAP_SHARED | MAP_PRIVATE)) || start % PAGE_SIZE) return (void *)(long)fail(EINVAL);
+    if (!size || !(flags & (MAP_SHARED | MAP_PRIVATE)) || start % PAGE_SIZE)
+        return (void *)(long)fail(EINVAL);
     if (flags & MAP_HUGETLB) return (void *)(long)fail(ENOMEM);
     if (!(flags & MAP_ANONYMOUS)) {
         int mode = fcntl(fd, F_GETFL, 0);

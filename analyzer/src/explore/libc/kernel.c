@@ -76,7 +76,8 @@ static int block(instant deadline, int manner) {
         leave();
         int effect = attend(manner & IS_CANCELLABLE);
         enter();
-        return effect == INTERRUPTS || (effect == RESTARTS && !(manner & IS_RESTARTABLE)) ? -EINTR : 0;
+        return effect == INTERRUPTS || (effect == RESTARTS && !(manner & IS_RESTARTABLE)) ? -EINTR
+                                                                                          : 0;
     }
     if (deadline != NEVER && sim_now() >= deadline) return -ETIMEDOUT;
     if (alarm_time != NEVER && (deadline == NEVER || alarm_time < deadline)) deadline = alarm_time;
@@ -108,7 +109,11 @@ static instant after(const struct timespec *time) {
 }
 
 // A thread that waits on a futex. The first in the list has waited longest.
-struct futex_waiter { struct futex_waiter *next; const int *word; unsigned bits; };
+struct futex_waiter {
+    struct futex_waiter *next;
+    const int *word;
+    unsigned bits;
+};
 static struct futex_waiter *futex_waiters;
 
 enum { FUTEX_WAIT = 0, FUTEX_WAKE = 1, FUTEX_WAIT_BITSET = 9, FUTEX_WAKE_BITSET = 10 };
@@ -146,7 +151,8 @@ static int futex_wake(const int *word, int most, unsigned bits) {
     return finish(woken);
 }
 
-static int futex(const int *word, int operation, int value, const struct timespec *time, unsigned bits) {
+static int futex(const int *word, int operation, int value, const struct timespec *time,
+                 unsigned bits) {
     int clock = operation & FUTEX_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC;
     switch (operation & ~(FUTEX_PRIVATE | FUTEX_REALTIME)) {
     case FUTEX_WAIT:
@@ -155,10 +161,8 @@ static int futex(const int *word, int operation, int value, const struct timespe
     case FUTEX_WAIT_BITSET:
         if (!bits || (time && !is_valid_time(time))) return fail(EINVAL);
         return futex_wait(word, value, bits, time ? sim_deadline(clock, time) : NEVER);
-    case FUTEX_WAKE:
-        return futex_wake(word, value, ~0u);
-    case FUTEX_WAKE_BITSET:
-        return bits ? futex_wake(word, value, bits) : fail(EINVAL);
+    case FUTEX_WAKE: return futex_wake(word, value, ~0u);
+    case FUTEX_WAKE_BITSET: return bits ? futex_wake(word, value, bits) : fail(EINVAL);
     }
     sim_unmodelled("a futex operation other than waiting and waking");
 }

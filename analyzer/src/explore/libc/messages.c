@@ -9,7 +9,9 @@ static void drop_message(const char *format, va_list arguments) {
 
 void openlog(const char *name, int options, int facility) {}
 void closelog(void) {}
-void vsyslog(int priority, const char *format, va_list arguments) { drop_message(format, arguments); }
+void vsyslog(int priority, const char *format, va_list arguments) {
+    drop_message(format, arguments);
+}
 void vwarn(const char *format, va_list arguments) { drop_message(format, arguments); }
 void vwarnx(const char *format, va_list arguments) { drop_message(format, arguments); }
 

@@ -1,9 +1,10 @@
 //! The part of the C library that is written in C, and how it joins a program.
 //!
-//! Whatever takes several steps, calls back, or keeps a data structure is shorter in C: streams, files,
-//! pipes, signals, `getopt`. Our own front end reads that C when a program needs it, and the functions
-//! that the program can reach are appended to a copy of the program. The program's own ids stay as they
-//! are, so a call of `fopen` still names a function with no body, and the interpreter runs its *twin*.
+//! Whatever takes several steps, calls back, or keeps a data structure is shorter in C: streams,
+//! files, pipes, signals, `getopt`. Our own front end reads that C when a program needs it, and the
+//! functions that the program can reach are appended to a copy of the program. The program's own
+//! ids stay as they are, so a call of `fopen` still names a function with no body, and the
+//! interpreter runs its *twin*.
 
 mod data;
 

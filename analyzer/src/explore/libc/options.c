@@ -5,7 +5,12 @@ int optind = 1;
 int opterr = 1;
 int optopt = '?';
 
-struct option { const char *name; int argument; int *flag; int value; };
+struct option {
+    const char *name;
+    int argument;
+    int *flag;
+    int value;
+};
 enum { NO_ARGUMENT, REQUIRED_ARGUMENT, OPTIONAL_ARGUMENT };
 
 // The rest of a word like `-abc`, and the operands that have been passed over.
@@ -20,7 +25,8 @@ static void move_operands(char **words) {
     if (operands_start == operands_end) operands_start = operands_end = optind;
     for (; operands_end < optind; operands_start++, operands_end++) {
         char *option = words[operands_end];
-        memmove(words + operands_start + 1, words + operands_start, (operands_end - operands_start) * sizeof option);
+        memmove(words + operands_start + 1, words + operands_start,
+                (operands_end - operands_start) * sizeof option);
         words[operands_start] = option;
     }
 }
@@ -64,12 +70,13 @@ static const struct option *match(const struct option *options, const char *name
         if (!options->name[length]) return options;
         if (!found) found = options;
         is_ambiguous |= found->argument != options->argument || found->flag != options->flag
-            || found->value != options->value;
+                        || found->value != options->value;
     }
     return is_ambiguous ? 0 : found;
 }
 
-static int long_option(int count, char **words, int if_missing, const struct option *options, int *index) {
+static int long_option(int count, char **words, int if_missing, const struct option *options,
+                       int *index) {
     char *name = words[optind++] + 2;
     size_t length = strcspn(name, "=");
     const struct option *option = match(options, name, length);
@@ -105,7 +112,8 @@ static int short_option(int count, char **words, int if_missing, const char *let
     return letter;
 }
 
-static int next_option(int count, char **words, const char *letters, const struct option *options, int *index) {
+static int next_option(int count, char **words, const char *letters, const struct option *options,
+                       int *index) {
     static int has_started;
     optarg = 0;
     if (!optind || !has_started) {
@@ -114,18 +122,22 @@ static int next_option(int count, char **words, const char *letters, const struc
         next_letter = 0;
         has_started = 1;
     }
-    char order = *letters == '+' || *letters == '-' ? *letters++ : variable("POSIXLY_CORRECT", 0) ? '+' : 0;
+    char order = *letters == '+' || *letters == '-' ? *letters++
+                 : variable("POSIXLY_CORRECT", 0)   ? '+'
+                                                    : 0;
     int if_missing = *letters == ':' ? ':' : '?';
     if (!next_letter || !*next_letter) {
         int found = find_option(count, words, order);
         if (found) return found;
-        if (options && words[optind][1] == '-') return long_option(count, words, if_missing, options, index);
+        if (options && words[optind][1] == '-')
+            return long_option(count, words, if_missing, options, index);
         next_letter = words[optind] + 1;
     }
     return short_option(count, words, if_missing, letters);
 }
 
-int getopt_long(int count, char **words, const char *letters, const struct option *options, int *index) {
+int getopt_long(int count, char **words, const char *letters, const struct option *options,
+                int *index) {
     int result = count < 1 ? -1 : next_option(count, words, letters, options, index);
     optopt = faulty_option;
     return result;
@@ -141,4 +153,6 @@ int __posix_getopt(int count, char **words, const char *letters) {
     return result;
 }
 
-int getopt(int count, char **words, const char *letters) { return getopt_long(count, words, letters, 0, 0); }
+int getopt(int count, char **words, const char *letters) {
+    return getopt_long(count, words, letters, 0, 0);
+}

@@ -2,7 +2,11 @@
 
 enum { POLLIN = 1, POLLPRI = 2, POLLOUT = 4, POLLERR = 8, POLLHUP = 0x10, POLLNVAL = 0x20 };
 enum { POLLRDNORM = 0x40, POLLWRNORM = 0x100, POLLRDHUP = 0x2000 };
-enum { READABLE = POLLIN | POLLRDNORM, WRITABLE = POLLOUT | POLLWRNORM, ALWAYS_TOLD = POLLERR | POLLHUP | POLLNVAL };
+enum {
+    READABLE = POLLIN | POLLRDNORM,
+    WRITABLE = POLLOUT | POLLWRNORM,
+    ALWAYS_TOLD = POLLERR | POLLHUP | POLLNVAL
+};
 
 static int socket_readiness(struct file *file) {
     if (file->socket->is_listening) return file->socket->waiting ? READABLE : 0;
@@ -18,7 +22,8 @@ static int socket_readiness(struct file *file) {
 static int readiness(struct file *file) {
     switch (file->kind) {
     case PIPE:
-        if (file->in) return (queued(&file->in->queue) ? READABLE : 0) | (file->in->has_writer ? 0 : POLLHUP);
+        if (file->in)
+            return (queued(&file->in->queue) ? READABLE : 0) | (file->in->has_writer ? 0 : POLLHUP);
         int has_room = queued(&file->out->queue) <= PIPE_CAPACITY - PIPE_BUF;
         return (has_room ? WRITABLE : 0) | (file->out->has_reader ? 0 : POLLERR);
     case SOCKET: return socket_readiness(file);
@@ -30,7 +35,10 @@ static int readiness(struct file *file) {
     }
 }
 
-struct pollfd { int fd; short events, found; };
+struct pollfd {
+    int fd;
+    short events, found;
+};
 
 // Works on the library's own copy. Only events in a file's `events` count.
 static int poll_until(struct pollfd *files, size_t count, int always_told, instant deadline) {
@@ -39,7 +47,9 @@ static int poll_until(struct pollfd *files, size_t count, int always_told, insta
         int ready = 0;
         for (struct pollfd *next = files; next < files + count; next++) {
             struct file *file = file_at(next->fd);
-            next->found = next->fd < 0 ? 0 : !file ? POLLNVAL : readiness(file) & (next->events | always_told);
+            next->found = next->fd < 0 ? 0
+                          : !file      ? POLLNVAL
+                                       : readiness(file) & (next->events | always_told);
             ready += next->found != 0;
         }
         int error = ready ? 0 : block(deadline, IS_CANCELLABLE);
@@ -56,7 +66,9 @@ static int poll_files(struct pollfd *files, size_t count, instant deadline) {
     return ready;
 }
 
-int poll(struct pollfd *files, size_t count, int timeout) { return poll_files(files, count, after_milliseconds(timeout)); }
+int poll(struct pollfd *files, size_t count, int timeout) {
+    return poll_files(files, count, after_milliseconds(timeout));
+}
 
 int ppoll(struct pollfd *files, size_t count, const struct timespec *timeout, const sigset_t *set) {
     if (timeout && !is_valid_time(timeout)) return fail(EINVAL);
@@ -68,11 +80,14 @@ int ppoll(struct pollfd *files, size_t count, const struct timespec *timeout, co
 }
 
 // The three sets are arrays of bits, in words.
-int select(int count, unsigned char *reading, unsigned char *writing, unsigned char *failing, struct timeval *timeout) {
+int select(int count, unsigned char *reading, unsigned char *writing, unsigned char *failing,
+           struct timeval *timeout) {
     static const short events[] = {POLLIN | POLLHUP | POLLERR, POLLOUT | POLLERR, POLLPRI};
     unsigned char *sets[] = {reading, writing, failing};
-    if (count < 0 || (timeout && (timeout->tv_sec < 0 || timeout->tv_usec < 0))) return fail(EINVAL);
-    instant deadline = timeout ? after(&(struct timespec){timeout->tv_sec}) + 1000ll * timeout->tv_usec : NEVER;
+    if (count < 0 || (timeout && (timeout->tv_sec < 0 || timeout->tv_usec < 0)))
+        return fail(EINVAL);
+    instant deadline =
+        timeout ? after(&(struct timespec){timeout->tv_sec}) + 1000ll * timeout->tv_usec : NEVER;
     count = least(count, MOST_FILES);
     struct pollfd *files = sim_new(3 * count * sizeof *files);
     int asked = 0;
@@ -83,9 +98,12 @@ int select(int count, unsigned char *reading, unsigned char *writing, unsigned c
     for (int i = 0; i < asked && ready >= 0; i++)
         if (files[i].found & POLLNVAL) ready = fail(EBADF);
     for (int set = 0; set < 3 && ready >= 0; set++) {
-        if (sets[set]) memset(sets[set], 0, (count + 8 * sizeof(long) - 1) / (8 * sizeof(long)) * sizeof(long));
+        if (sets[set])
+            memset(sets[set], 0,
+                   (count + 8 * sizeof(long) - 1) / (8 * sizeof(long)) * sizeof(long));
         for (int i = 0; i < asked; i++)
-            if (files[i].events == events[set] && files[i].found) sets[set][files[i].fd / 8] |= 1 << files[i].fd % 8;
+            if (files[i].events == events[set] && files[i].found)
+                sets[set][files[i].fd / 8] |= 1 << files[i].fd % 8;
     }
     sim_delete(files);
     if (timeout) {
@@ -95,10 +113,19 @@ int select(int count, unsigned char *reading, unsigned char *writing, unsigned c
     return ready;
 }
 
-enum { EPOLL_CTL_ADD = 1, EPOLL_CTL_DEL, EPOLL_CTL_MOD, EPOLLONESHOT = 1 << 30, EPOLLET = 1u << 31 };
+enum {
+    EPOLL_CTL_ADD = 1,
+    EPOLL_CTL_DEL,
+    EPOLL_CTL_MOD,
+    EPOLLONESHOT = 1 << 30,
+    EPOLLET = 1u << 31
+};
 
 // The data is copied as bytes, since a program may have set only a part of it.
-struct epoll_event { unsigned events; char data[8]; };
+struct epoll_event {
+    unsigned events;
+    char data[8];
+};
 
 struct watch {
     struct watch *next;
@@ -124,7 +151,8 @@ int epoll_ctl(int poller_fd, int operation, int fd, const struct epoll_event *gi
     struct file *poller = file_at(poller_fd), *file = file_at(fd);
     if (!poller || !file) return finish(-EBADF);
     if (file->node && file->kind != RANDOM_DEVICE) return finish(-EPERM);
-    if (poller->kind != EVENT_POLL || poller == file || operation < EPOLL_CTL_ADD || operation > EPOLL_CTL_MOD)
+    if (poller->kind != EVENT_POLL || poller == file || operation < EPOLL_CTL_ADD
+        || operation > EPOLL_CTL_MOD)
         return finish(-EINVAL);
     struct watch **link = &poller->watches;
     while (*link && ((*link)->file != file || (*link)->fd != fd)) link = &(*link)->next;
@@ -175,7 +203,8 @@ int epoll_wait(int poller_fd, struct epoll_event *events, int most, int timeout)
     return error == -ETIMEDOUT ? 0 : checked(error ? error : count);
 }
 
-int epoll_pwait(int poller_fd, struct epoll_event *events, int most, int timeout, const sigset_t *set) {
+int epoll_pwait(int poller_fd, struct epoll_event *events, int most, int timeout,
+                const sigset_t *set) {
     unsigned long long mask = sim_signal_mask();
     if (set) set_mask(set->bits);
     int count = epoll_wait(poller_fd, events, most, timeout);

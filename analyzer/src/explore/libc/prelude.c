@@ -15,23 +15,60 @@ typedef __builtin_va_list va_list;
 typedef long long offset;
 typedef long long instant;
 
-struct timespec { time_t tv_sec; long tv_nsec; };
-struct timeval { time_t tv_sec; long tv_usec; };
+struct timespec {
+    time_t tv_sec;
+    long tv_nsec;
+};
+struct timeval {
+    time_t tv_sec;
+    long tv_usec;
+};
 
 // The start of glibc's `FILE`, which its inline functions read. They find no buffer in it, and so
 // call `__uflow` and `__overflow`.
-typedef struct { int flags; void *buffers[13]; struct stream *stream; } FILE;
+typedef struct {
+    int flags;
+    void *buffers[13];
+    struct stream *stream;
+} FILE;
 
 enum { EOF = -1, IS_LP64 = sizeof(long) == 8, PAGE_SIZE = 4096, PATH_MAX = 4096 };
 enum { SECOND = 1000000000, MILLISECOND = 1000000, NEVER = -1 };
 enum { PROCESS_ID = 4242, USER_ID = 1000 };
 
 enum {
-    EPERM = 1, ENOENT = 2, ESRCH = 3, EINTR = 4, EBADF = 9, ECHILD = 10, EAGAIN = 11, ENOMEM = 12,
-    EACCES = 13, EEXIST = 17, ENOTDIR = 20, EISDIR = 21, EINVAL = 22, EMFILE = 24, ENOTTY = 25,
-    ENOSPC = 28, ESPIPE = 29, EPIPE = 32, ERANGE = 34, ENAMETOOLONG = 36, ENOSYS = 38,
-    ENOTEMPTY = 39, EOVERFLOW = 75, EILSEQ = 84, ENOTSOCK = 88, EAFNOSUPPORT = 97, EADDRINUSE = 98,
-    ECONNRESET = 104, EISCONN = 106, ENOTCONN = 107, ETIMEDOUT = 110, ECONNREFUSED = 111,
+    EPERM = 1,
+    ENOENT = 2,
+    ESRCH = 3,
+    EINTR = 4,
+    EBADF = 9,
+    ECHILD = 10,
+    EAGAIN = 11,
+    ENOMEM = 12,
+    EACCES = 13,
+    EEXIST = 17,
+    ENOTDIR = 20,
+    EISDIR = 21,
+    EINVAL = 22,
+    EMFILE = 24,
+    ENOTTY = 25,
+    ENOSPC = 28,
+    ESPIPE = 29,
+    EPIPE = 32,
+    ERANGE = 34,
+    ENAMETOOLONG = 36,
+    ENOSYS = 38,
+    ENOTEMPTY = 39,
+    EOVERFLOW = 75,
+    EILSEQ = 84,
+    ENOTSOCK = 88,
+    EAFNOSUPPORT = 97,
+    EADDRINUSE = 98,
+    ECONNRESET = 104,
+    EISCONN = 106,
+    ENOTCONN = 107,
+    ETIMEDOUT = 110,
+    ECONNREFUSED = 111,
 };
 
 // Functions that the interpreter runs itself.
@@ -95,13 +132,9 @@ static void *fail_null(int error) {
 }
 
 // Turns the kernel's way to fail, a negated error number, into the library's.
-static offset checked(offset result) {
-    return result < 0 ? fail(-result) : result;
-}
+static offset checked(offset result) { return result < 0 ? fail(-result) : result; }
 
-static offset least(offset a, offset b) {
-    return a < b ? a : b;
-}
+static offset least(offset a, offset b) { return a < b ? a : b; }
 
 // On i386, a struct with offsets or inode numbers has two layouts, and a call does not say which.
 static void require_lp64(void) {
@@ -114,7 +147,10 @@ static char *copy_of(const void *data, size_t size) {
 }
 
 // Bytes that can grow. With no capacity, they are a constant of the test input.
-struct bytes { char *data; offset size, capacity; };
+struct bytes {
+    char *data;
+    offset size, capacity;
+};
 
 static void reserve(struct bytes *bytes, offset size) {
     if (size <= bytes->capacity) return;
@@ -139,15 +175,14 @@ static void append(struct bytes *bytes, const void *data, offset size) {
 }
 
 // Bytes that are taken from the front.
-struct queue { struct bytes bytes; offset start; };
+struct queue {
+    struct bytes bytes;
+    offset start;
+};
 
-static offset queued(const struct queue *queue) {
-    return queue->bytes.size - queue->start;
-}
+static offset queued(const struct queue *queue) { return queue->bytes.size - queue->start; }
 
-static char *front(const struct queue *queue) {
-    return queue->bytes.data + queue->start;
-}
+static char *front(const struct queue *queue) { return queue->bytes.data + queue->start; }
 
 static void consume(struct queue *queue, offset size) {
     queue->start += size;

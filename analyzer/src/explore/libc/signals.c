@@ -1,28 +1,47 @@
 // Signals, and the cancellation of threads.
 //
-// Only the program sends signals, itself or through `alarm` or a broken pipe. The thread that one is
-// for is nudged: it runs `sim_interrupt` before its next call of a library function, or wakes up if
-// it waits in one.
+// Only the program sends signals, itself or through `alarm` or a broken pipe. The thread that one
+// is for is nudged: it runs `sim_interrupt` before its next call of a library function, or wakes up
+// if it waits in one.
 
 enum {
-    SIGKILL = 9, SIGPIPE = 13, SIGALRM = 14, SIGCHLD = 17, SIGCONT = 18, SIGSTOP = 19, SIGURG = 23,
+    SIGKILL = 9,
+    SIGPIPE = 13,
+    SIGALRM = 14,
+    SIGCHLD = 17,
+    SIGCONT = 18,
+    SIGSTOP = 19,
+    SIGURG = 23,
     SIGWINCH = 28,
 };
 enum { SIG_DFL = 0, SIG_IGN = 1, SIG_BLOCK = 0, SIG_UNBLOCK = 1, SIG_SETMASK = 2 };
 enum { SA_RESTART = 0x10000000, SA_NODEFER = 0x40000000, SA_RESETHAND = 0x80000000 };
 
 // Which sender a `siginfo_t` names is not kept, so only its first member is filled.
-typedef struct { int si_signo; char rest[124]; } siginfo_t;
+typedef struct {
+    int si_signo;
+    char rest[124];
+} siginfo_t;
 typedef void (*handler)(int, siginfo_t *, void *);
-struct sigaction { handler handler; sigset_t mask; int flags; void *restorer; };
+struct sigaction {
+    handler handler;
+    sigset_t mask;
+    int flags;
+    void *restorer;
+};
 
-static struct { handler handler; unsigned long long mask; int flags; } actions[MOST_SIGNALS + 1];
+static struct {
+    handler handler;
+    unsigned long long mask;
+    int flags;
+} actions[MOST_SIGNALS + 1];
 static instant alarm_interval;
 // The stream that a call of this thread has locked, which cancellation unlocks.
 static _Thread_local struct stream *locked_stream;
 
 static int is_ignored(int signal) {
-    if (actions[signal].handler != (handler)SIG_DFL) return actions[signal].handler == (handler)SIG_IGN;
+    if (actions[signal].handler != (handler)SIG_DFL)
+        return actions[signal].handler == (handler)SIG_IGN;
     return signal == SIGCHLD || signal == SIGCONT || signal == SIGURG || signal == SIGWINCH;
 }
 
@@ -74,7 +93,8 @@ static int attend(int is_cancellation_point) {
         if (handler == SIG_DFL) abort();
         int flags = actions[signal].flags;
         unsigned long long mask = sim_signal_mask();
-        sim_set_signal_mask(mask | actions[signal].mask | (flags & SA_NODEFER ? 0 : signal_bit(signal)));
+        sim_set_signal_mask(mask | actions[signal].mask
+                            | (flags & SA_NODEFER ? 0 : signal_bit(signal)));
         if (flags & SA_RESETHAND) actions[signal].handler = SIG_DFL;
         if (effect == NO_HANDLER) effect = flags & SA_RESTART ? RESTARTS : INTERRUPTS;
         leave();
@@ -98,12 +118,11 @@ static int attend(int is_cancellation_point) {
 }
 
 // What a nudged thread runs. Returns whether a call that was waiting now fails with `EINTR`.
-int sim_interrupt(int is_cancellation_point) {
-    return attend(is_cancellation_point) == INTERRUPTS;
-}
+int sim_interrupt(int is_cancellation_point) { return attend(is_cancellation_point) == INTERRUPTS; }
 
 int sigaction(int signal, const struct sigaction *action, struct sigaction *old) {
-    if (!is_signal(signal) || (action && (signal == SIGKILL || signal == SIGSTOP))) return fail(EINVAL);
+    if (!is_signal(signal) || (action && (signal == SIGKILL || signal == SIGSTOP)))
+        return fail(EINVAL);
     struct sigaction given, previous;
     if (action) given = *action;
     enter();
@@ -131,7 +150,9 @@ static handler install(int signal, handler function, int flags) {
 }
 
 handler signal(int signal, handler function) { return install(signal, function, SA_RESTART); }
-handler __sysv_signal(int signal, handler function) { return install(signal, function, SA_RESETHAND | SA_NODEFER); }
+handler __sysv_signal(int signal, handler function) {
+    return install(signal, function, SA_RESETHAND | SA_NODEFER);
+}
 int sigignore(int signal) { return install(signal, (handler)SIG_IGN, 0) == (handler)-1 ? -1 : 0; }
 
 static void set_mask(unsigned long long mask) {
@@ -142,7 +163,9 @@ int pthread_sigmask(int how, const sigset_t *set, sigset_t *old) {
     unsigned long long mask = sim_signal_mask();
     if (set) {
         if (how < SIG_BLOCK || how > SIG_SETMASK) return EINVAL;
-        set_mask(how == SIG_BLOCK ? mask | set->bits : how == SIG_UNBLOCK ? mask & ~set->bits : set->bits);
+        set_mask(how == SIG_BLOCK     ? mask | set->bits
+                 : how == SIG_UNBLOCK ? mask & ~set->bits
+                                      : set->bits);
     }
     if (old) old->bits = mask;
     attend(0);
@@ -202,7 +225,9 @@ int sigtimedwait(const sigset_t *set, siginfo_t *information, const struct times
     return checked(signal);
 }
 
-int sigwaitinfo(const sigset_t *set, siginfo_t *information) { return sigtimedwait(set, information, 0); }
+int sigwaitinfo(const sigset_t *set, siginfo_t *information) {
+    return sigtimedwait(set, information, 0);
+}
 
 int sigwait(const sigset_t *set, int *taken) {
     int signal;
@@ -238,7 +263,9 @@ unsigned alarm(unsigned seconds) {
     return left && left < SECOND ? 1 : (left + SECOND / 2) / SECOND;
 }
 
-struct itimerval { struct timeval interval, value; };
+struct itimerval {
+    struct timeval interval, value;
+};
 
 int setitimer(int which, const struct itimerval *timer, struct itimerval *old) {
     if (which || old) sim_unmodelled("a timer of processor time, or the old setting of a timer");
@@ -251,7 +278,8 @@ int setitimer(int which, const struct itimerval *timer, struct itimerval *old) {
 
 int pthread_cancel(pthread_t id) {
     // Then the handlers of `pthread_cleanup_push` are run by unwinding the stack.
-    if (sim_refers_to("__pthread_cleanup_routine")) sim_unmodelled("cancellation under `-fexceptions`");
+    if (sim_refers_to("__pthread_cleanup_routine"))
+        sim_unmodelled("cancellation under `-fexceptions`");
     enter();
     if (sim_is_alive(id)) {
         struct thread *thread = thread_record(id);

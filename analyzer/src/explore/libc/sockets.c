@@ -6,7 +6,11 @@
 enum { AF_UNSPEC, AF_UNIX, AF_INET, AF_INET6 = 10, SOCK_STREAM = 1, SOCK_DGRAM = 2, CLIENTS = 2 };
 
 // Any address. A path of `AF_UNIX` starts where the others have their port.
-struct address { unsigned short family, port; unsigned host; char rest[104]; };
+struct address {
+    unsigned short family, port;
+    unsigned host;
+    char rest[104];
+};
 
 struct socket {
     int type, is_bound, is_listening;
@@ -84,7 +88,8 @@ static struct file *bound_to(const struct address *address, int type) {
     for (struct file *file = bound_sockets; file; file = file->socket->next) {
         const struct address *own = &file->socket->own;
         if (own->family != address->family || file->socket->type != type) continue;
-        if (own->family == AF_INET ? own->port == address->port : !strcmp((char *)own + 2, (char *)address + 2))
+        if (own->family == AF_INET ? own->port == address->port
+                                   : !strcmp((char *)own + 2, (char *)address + 2))
             return file;
     }
     return 0;
@@ -101,7 +106,8 @@ int bind(int fd, const void *given, socklen_t size) {
     int error = begin_with_socket(fd, &file);
     if (error) return finish(error);
     if (file->socket->is_bound) return finish(-EINVAL);
-    if (address.family != file->socket->own.family || (address.family == AF_UNIX && !(char)address.port))
+    if (address.family != file->socket->own.family
+        || (address.family == AF_UNIX && !(char)address.port))
         sim_unmodelled("a socket address of a kind that is not simulated");
     if (address.family == AF_INET && !address.port) address.port = free_port();
     if (bound_to(&address, file->socket->type)) return finish(-EADDRINUSE);
@@ -132,7 +138,8 @@ int listen(int fd, int backlog) {
     struct file *file;
     int error = begin_with_socket(fd, &file);
     if (error || file->socket->is_listening) return finish(error);
-    if (!file->socket->is_bound || file->in) sim_unmodelled("`listen` on a socket that is not ready for it");
+    if (!file->socket->is_bound || file->in)
+        sim_unmodelled("`listen` on a socket that is not ready for it");
     file->socket->is_listening = 1;
     if (sim_refers_to("connect")) return finish(0);
     sim_tell("finds two clients waiting, each with the request `GET / HTTP/1.0`");
@@ -230,7 +237,9 @@ static int check_transfer(int fd, int flags) {
 }
 
 ssize_t recv(int fd, void *data, size_t size, int flags) {
-    return check_transfer(fd, flags) ? -1 : read_into(fd, &(struct iovec){data, size}, 1, AT_POSITION, flags);
+    return check_transfer(fd, flags)
+               ? -1
+               : read_into(fd, &(struct iovec){data, size}, 1, AT_POSITION, flags);
 }
 
 ssize_t send(int fd, const void *data, size_t size, int flags) {
@@ -244,7 +253,8 @@ ssize_t recvfrom(int fd, void *data, size_t size, int flags, void *sender, sockl
     return received;
 }
 
-ssize_t sendto(int fd, const void *data, size_t size, int flags, const void *receiver, socklen_t length) {
+ssize_t sendto(int fd, const void *data, size_t size, int flags, const void *receiver,
+               socklen_t length) {
     if (receiver) address_from(receiver, length);
     return send(fd, data, size, flags);
 }
@@ -254,7 +264,9 @@ static int parse_host(const char *text, unsigned *host) {
     unsigned parsed = 0;
     for (int i = 0; i < 4; i++) {
         size_t digits = strspn(text, "0123456789");
-        if (!digits || digits > 3 || (digits > 1 && *text == '0') || text[digits] != (i < 3 ? '.' : 0)) return 0;
+        if (!digits || digits > 3 || (digits > 1 && *text == '0')
+            || text[digits] != (i < 3 ? '.' : 0))
+            return 0;
         unsigned long part = strtoul(text, 0, 10);
         if (part > 255) return 0;
         parsed |= part << 8 * i;
@@ -288,7 +300,9 @@ const char *inet_ntop(int family, const unsigned char host[4], char *target, soc
     return length < room ? strcpy(target, text) : fail_null(ENOSPC);
 }
 
-struct in_addr { unsigned char host[4]; };
+struct in_addr {
+    unsigned char host[4];
+};
 
 _Thread_local char __inet_ntoa_result[18];
 
@@ -307,18 +321,23 @@ struct addrinfo {
 enum { AI_PASSIVE = 1, AI_CANONNAME = 2, EAI_AGAIN = -3, EAI_MEMORY = -10 };
 
 // No name server answers, so only numbers and `localhost` are found.
-int getaddrinfo(const char *name, const char *service, const struct addrinfo *hints, struct addrinfo **result) {
-    struct address address = {AF_INET, 0, !name && hints && hints->flags & AI_PASSIVE ? 0 : LOOPBACK};
+int getaddrinfo(const char *name, const char *service, const struct addrinfo *hints,
+                struct addrinfo **result) {
+    struct address address = {AF_INET, 0,
+                              !name && hints && hints->flags & AI_PASSIVE ? 0 : LOOPBACK};
     if (name && strcmp(name, "localhost") && !inet_aton(name, &address.host)) return EAI_AGAIN;
     char *end = "";
     unsigned long port = service ? strtoul(service, &end, 10) : 0;
-    if (!hints || hints->flags & AI_CANONNAME || (hints->family != AF_UNSPEC && hints->family != AF_INET)
-        || (hints->type != SOCK_STREAM && hints->type != SOCK_DGRAM) || *end || port > 65535 || (!name && !service))
+    if (!hints || hints->flags & AI_CANONNAME
+        || (hints->family != AF_UNSPEC && hints->family != AF_INET)
+        || (hints->type != SOCK_STREAM && hints->type != SOCK_DGRAM) || *end || port > 65535
+        || (!name && !service))
         sim_unmodelled("a question to `getaddrinfo` that is not simulated");
     address.port = swapped(port);
     struct addrinfo *found = malloc(sizeof *found + 16);
     if (!found) return EAI_MEMORY;
-    *found = (struct addrinfo){hints->flags, AF_INET, hints->type, hints->type == SOCK_STREAM ? 6 : 17, 16};
+    *found = (struct addrinfo){hints->flags, AF_INET, hints->type,
+                               hints->type == SOCK_STREAM ? 6 : 17, 16};
     found->address = memcpy(found + 1, &address, 16);
     *result = found;
     return 0;
@@ -327,6 +346,8 @@ int getaddrinfo(const char *name, const char *service, const struct addrinfo *hi
 void freeaddrinfo(struct addrinfo *list) { free(list); }
 
 const char *gai_strerror(int error) {
-    if (error != EAI_AGAIN && error != EAI_MEMORY) sim_unmodelled("an error that `getaddrinfo` did not give");
-    return error == EAI_AGAIN ? "Temporary failure in name resolution" : "Memory allocation failure";
+    if (error != EAI_AGAIN && error != EAI_MEMORY)
+        sim_unmodelled("an error that `getaddrinfo` did not give");
+    return error == EAI_AGAIN ? "Temporary failure in name resolution"
+                              : "Memory allocation failure";
 }

@@ -3,9 +3,11 @@
 typedef int (*comparison)(const void *, const void *, void *);
 
 // A merge sort, as glibc's is: it is stable, and compares elements where they lie in the array.
-static void sort(char *base, size_t count, size_t size, comparison compare, void *context, char *spare) {
+static void sort(char *base, size_t count, size_t size, comparison compare, void *context,
+                 char *spare) {
     if (count < 2) return;
-    char *left = base, *middle = base + count / 2 * size, *right = middle, *end = base + count * size;
+    char *left = base, *middle = base + count / 2 * size, *right = middle,
+         *end = base + count * size;
     sort(base, count / 2, size, compare, context, spare);
     sort(middle, count - count / 2, size, compare, context, spare);
     char *merged = spare;

@@ -1,17 +1,18 @@
 // <stdio.h>: buffered streams on top of file descriptors.
 //
-// Until a program does more with its standard streams than print to them, the interpreter drops that
-// output itself and never comes here.
+// Until a program does more with its standard streams than print to them, the interpreter drops
+// that output itself and never comes here.
 
 enum { BUFSIZ = 4096 };
 
 static struct stream *open_streams;
 
-// Every function notes that it uses the `FILE`. Those that lock it do so under the lock, so they race
-// only with the `_unlocked` ones and with `fclose`.
+// Every function notes that it uses the `FILE`. Those that lock it do so under the lock, so they
+// race only with the `_unlocked` ones and with `fclose`.
 static struct stream *use(FILE *file) {
     struct stream *stream = file->stream;
-    if (stream == standard_streams || stream == standard_streams + 1 || stream == standard_streams + 2)
+    if (stream == standard_streams || stream == standard_streams + 1
+        || stream == standard_streams + 2)
         sim_watch_streams();
     sim_use(file);
     return stream;
@@ -85,7 +86,8 @@ static int put(FILE *file, const char *data, size_t size) {
     if (!stream->out) stream->out = sim_new(stream->out_capacity = BUFSIZ);
     if (stream->buffering == UNBUFFERED || size > stream->out_capacity - stream->out_size) {
         if (flush_output(file)) return EOF;
-        if (stream->buffering == UNBUFFERED || size >= stream->out_capacity) return write_all(file, data, size);
+        if (stream->buffering == UNBUFFERED || size >= stream->out_capacity)
+            return write_all(file, data, size);
     }
     memcpy(stream->out + stream->out_size, data, size);
     stream->out_size += size;
@@ -99,7 +101,8 @@ static int fill(FILE *file) {
     if (file->flags & SAW_END || flush_output(file)) return 0;
     struct bytes *bytes = &stream->in.bytes;
     reserve(bytes, bytes->size + BUFSIZ);
-    ssize_t size = read(stream->fd, bytes->data + bytes->size, stream->buffering == UNBUFFERED ? 1 : BUFSIZ);
+    ssize_t size =
+        read(stream->fd, bytes->data + bytes->size, stream->buffering == UNBUFFERED ? 1 : BUFSIZ);
     if (size <= 0) file->flags |= size ? SAW_ERROR : SAW_END;
     else bytes->size += size;
     return size > 0;
@@ -110,7 +113,8 @@ static void get(FILE *file, struct bytes *data, size_t most, int delimiter) {
     struct queue *in = &use(file)->in;
     for (char *last = 0; !last && data->size < most && (queued(in) || fill(file));) {
         offset size = least(queued(in), most - data->size);
-        if (delimiter != EOF && (last = memchr(front(in), delimiter, size))) size = last + 1 - front(in);
+        if (delimiter != EOF && (last = memchr(front(in), delimiter, size)))
+            size = last + 1 - front(in);
         append(data, front(in), size);
         consume(in, size);
     }
@@ -125,7 +129,10 @@ static size_t get_into(FILE *file, void *target, size_t most, int delimiter) {
 }
 
 static int open_flags(const char *mode) {
-    int flags = *mode == 'r' ? 0 : *mode == 'w' ? O_CREAT | O_TRUNC : *mode == 'a' ? O_CREAT | O_APPEND : -1;
+    int flags = *mode == 'r'   ? 0
+                : *mode == 'w' ? O_CREAT | O_TRUNC
+                : *mode == 'a' ? O_CREAT | O_APPEND
+                               : -1;
     if (flags < 0) return fail(EINVAL);
     flags |= strchr(mode, '+') ? O_RDWR : *mode == 'r' ? O_RDONLY : O_WRONLY;
     return flags | (strchr(mode, 'x') ? O_EXCL : 0) | (strchr(mode, 'e') ? O_CLOEXEC : 0);
@@ -159,7 +166,8 @@ static FILE *new_stream(int fd, int flags) {
 FILE *fdopen(int fd, const char *mode) {
     int flags = open_flags(mode), actual = flags < 0 ? -1 : fcntl(fd, F_GETFL, 0);
     if (actual < 0) return 0;
-    if ((actual & O_ACCMODE) != O_RDWR && (actual & O_ACCMODE) != (flags & O_ACCMODE)) return fail_null(EINVAL);
+    if ((actual & O_ACCMODE) != O_RDWR && (actual & O_ACCMODE) != (flags & O_ACCMODE))
+        return fail_null(EINVAL);
     if (flags & O_APPEND) fcntl(fd, F_SETFL, actual | O_APPEND);
     return new_stream(fd, flags);
 }
@@ -224,7 +232,9 @@ int setvbuf(FILE *file, char *buffer, int buffering, size_t size) {
     return end(stream, 0);
 }
 
-void setbuf(FILE *file, char *buffer) { setvbuf(file, buffer, buffer ? FULLY_BUFFERED : UNBUFFERED, 2 * BUFSIZ); }
+void setbuf(FILE *file, char *buffer) {
+    setvbuf(file, buffer, buffer ? FULLY_BUFFERED : UNBUFFERED, 2 * BUFSIZ);
+}
 void setlinebuf(FILE *file) { setvbuf(file, 0, LINE_BUFFERED, 0); }
 
 int fileno(FILE *file) { return file->stream->fd; }
@@ -260,7 +270,8 @@ offset ftello(FILE *file) {
     struct stream *stream = begin(file);
     int appends = stream->out_size && fcntl(stream->fd, F_GETFL, 0) & O_APPEND;
     offset position = lseek(stream->fd, 0, appends ? SEEK_END : SEEK_CUR);
-    return end(stream, position < 0 ? -1 : position + (offset)stream->out_size - queued(&stream->in));
+    return end(stream,
+               position < 0 ? -1 : position + (offset)stream->out_size - queued(&stream->in));
 }
 
 int fseek(FILE *file, long distance, int whence) { return fseeko(file, distance, whence); }
@@ -275,7 +286,9 @@ size_t fwrite_unlocked(const void *data, size_t size, size_t count, FILE *file) 
     return !size || !count || put(file, data, size * count) ? 0 : count;
 }
 
-int fputs_unlocked(const char *text, FILE *file) { return *text && put(file, text, strlen(text)) ? EOF : 1; }
+int fputs_unlocked(const char *text, FILE *file) {
+    return *text && put(file, text, strlen(text)) ? EOF : 1;
+}
 int fputc_unlocked(int c, FILE *file) { return put(file, &(char){c}, 1) ? EOF : (unsigned char)c; }
 int putc_unlocked(int c, FILE *file) { return fputc_unlocked(c, file); }
 int putchar_unlocked(int c) { return fputc_unlocked(c, stdout); }
@@ -401,7 +414,9 @@ ssize_t getdelim(char **line, size_t *room, int delimiter, FILE *file) {
     return end(stream, data.size ? data.size : -1);
 }
 
-ssize_t __getdelim(char **line, size_t *room, int delimiter, FILE *file) { return getdelim(line, room, delimiter, file); }
+ssize_t __getdelim(char **line, size_t *room, int delimiter, FILE *file) {
+    return getdelim(line, room, delimiter, file);
+}
 ssize_t getline(char **line, size_t *room, FILE *file) { return getdelim(line, room, '\n', file); }
 
 int ungetc(int c, FILE *file) {

@@ -1,8 +1,18 @@
 // Characters and strings in the "C" locale, and other functions that only compute.
 
 enum {
-    UPPER = 0x100, LOWER = 0x200, ALPHA = 0x400, DIGIT = 0x800, XDIGIT = 0x1000, SPACE = 0x2000,
-    PRINT = 0x4000, GRAPH = 0x8000, BLANK = 0x1, CNTRL = 0x2, PUNCT = 0x4, ALNUM = 0x8,
+    UPPER = 0x100,
+    LOWER = 0x200,
+    ALPHA = 0x400,
+    DIGIT = 0x800,
+    XDIGIT = 0x1000,
+    SPACE = 0x2000,
+    PRINT = 0x4000,
+    GRAPH = 0x8000,
+    BLANK = 0x1,
+    CNTRL = 0x2,
+    PUNCT = 0x4,
+    ALNUM = 0x8,
 };
 
 // The macros of <ctype.h> index these with anything from -128 to 255.
@@ -120,9 +130,15 @@ char *dirname(char *path) {
     return path;
 }
 
-typedef struct { int quot, rem; } div_t;
-typedef struct { long quot, rem; } ldiv_t;
-typedef struct { long long quot, rem; } lldiv_t;
+typedef struct {
+    int quot, rem;
+} div_t;
+typedef struct {
+    long quot, rem;
+} ldiv_t;
+typedef struct {
+    long long quot, rem;
+} lldiv_t;
 
 div_t div(int a, int b) { return (div_t){a / b, a % b}; }
 ldiv_t ldiv(long a, long b) { return (ldiv_t){a / b, a % b}; }
@@ -163,12 +179,13 @@ void srand48(long seed) {
 }
 
 // A `sigset_t` has room for 1024 signals, of which Linux has 64.
-typedef struct { unsigned long long bits; char unused[120]; } __attribute__((packed)) sigset_t;
+typedef struct {
+    unsigned long long bits;
+    char unused[120];
+} __attribute__((packed)) sigset_t;
 enum { MOST_SIGNALS = 64 };
 
-static unsigned long long signal_bit(int signal) {
-    return 1ull << (signal - 1);
-}
+static unsigned long long signal_bit(int signal) { return 1ull << (signal - 1); }
 
 // glibc keeps 32 and 33 for itself.
 static int is_signal(int signal) {

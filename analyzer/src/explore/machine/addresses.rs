@@ -1,9 +1,9 @@
 //! Addresses as numbers, for programs that hash, align, pack or print them.
 //!
-//! A proof must hold for every layout, so it knows only the low bits that an object's alignment fixes.
-//! A search needs just one layout that is possible. It gives each object a number that follows from its
-//! place in the table of objects, and finds the object again from a number. With 32 bits there is no room
-//! for that, and a search knows no more than a proof.
+//! A proof must hold for every layout, so it knows only the low bits that an object's alignment
+//! fixes. A search needs just one layout that is possible. It gives each object a number that
+//! follows from its place in the table of objects, and finds the object again from a number. With
+//! 32 bits there is no room for that, and a search knows no more than a proof.
 
 use super::cpu::Cpu;
 use super::{Object, Pointer, Symbol, ThreadId, Value};

@@ -1,9 +1,9 @@
 //! The arguments of `main`: the user's own, small ones that a search makes up, or any at all.
 //!
 //! Without a test input, `argc` is an input, and so is a *code* for each word. A code from
-//! [`ZERO_CODE`] on stands for a number, and a lower one for a word that the program seems to expect.
-//! A proof does not spell the words out. Each is an *opaque word*, which can be printed, compared and
-//! converted to a number, with every result that some text would give.
+//! [`ZERO_CODE`] on stands for a number, and a lower one for a word that the program seems to
+//! expect. A proof does not spell the words out. Each is an *opaque word*, which can be printed,
+//! compared and converted to a number, with every result that some text would give.
 
 use std::rc::Rc;
 
@@ -174,7 +174,8 @@ impl Cpu<'_> {
         Ok((count, self.word_array(&words, is_short)?))
     }
 
-    /// A text of which nothing is known. A write to it is a fault, since its size is not known either.
+    /// A text of which nothing is known. A write to it is a fault, since its size is not known
+    /// either.
     pub(super) fn opaque_word(&mut self) -> Flow<Pointer> {
         let object = Object {
             read_only: true,
@@ -206,8 +207,8 @@ fn largest_code() -> i128 {
     ZERO_CODE + i128::from(i32::MAX)
 }
 
-/// The words that a program may want on its command line: the options that it gives to `getopt`, the
-/// literals that it compares with, and the name of a file.
+/// The words that a program may want on its command line: the options that it gives to `getopt`,
+/// the literals that it compares with, and the name of a file.
 pub(super) fn expected_words(executable: &Executable) -> Vec<Text> {
     if !executable.main_uses[1] {
         return Vec::new();

@@ -1,8 +1,8 @@
 //! How a signal or a cancellation reaches a thread.
 //!
 //! The library's C decides what is due, and *nudges* the thread. Before its next call of a library
-//! function, or instead of waiting on in one, a nudged thread runs `sim_interrupt` of signals.c. When that
-//! returns, the thread makes its call afresh.
+//! function, or instead of waiting on in one, a nudged thread runs `sim_interrupt` of signals.c.
+//! When that returns, the thread makes its call afresh.
 
 use super::cpu::{Cpu, Flow, Stop};
 use super::natives::Callee;
@@ -50,7 +50,8 @@ impl Cpu<'_> {
         self.state.thread_mut(self.id).interrupts.is_nudged = true;
     }
 
-    /// Comes before each call of a library function. Gives the result if the call is not to be made.
+    /// Comes before each call of a library function. Gives the result if the call is not to be
+    /// made.
     pub(super) fn heed_interrupts(
         &mut self,
         callee: &Callee,

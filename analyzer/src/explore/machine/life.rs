@@ -47,8 +47,8 @@ impl Cpu<'_> {
         match self.stack.life {
             Life::Started => self.exit_thread(value),
             Life::Main => {
-                // Other threads may use main's variables until the process is gone. It is doubtful whether
-                // that is a race, so it gives neither verdict.
+                // Other threads may use main's variables until the process is gone. It is doubtful
+                // whether that is a race, so it gives neither verdict.
                 if self.world.covers_all() {
                     self.touch_frames(0)?;
                 }
@@ -134,9 +134,9 @@ impl Cpu<'_> {
         self.observe(Event::Finish);
     }
 
-    /// A variable of an inner block dies with that block, and gcc may then use its memory for another. The
-    /// IR keeps it to the end of the function. So there is no proof if this thread uses one whose owner is
-    /// outside its block.
+    /// A variable of an inner block dies with that block, and gcc may then use its memory for
+    /// another. The IR keeps it to the end of the function. So there is no proof if this thread
+    /// uses one whose owner is outside its block.
     pub(super) fn check_block_life(&mut self, object: ObjectId, origin: Origin) {
         if !self.machine.sv_comp
             && self.world.covers_all()

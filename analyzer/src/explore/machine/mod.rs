@@ -11,6 +11,7 @@ mod cpu;
 mod edges;
 mod eval;
 mod executable;
+mod frames;
 mod history;
 mod instr;
 mod integers;

@@ -1,5 +1,5 @@
-//! The simulated world outside the program's memory, as far as the interpreter keeps it. The rest is
-//! in the variables of the library's C.
+//! The simulated world outside the program's memory, as far as the interpreter keeps it. The rest
+//! is in the variables of the library's C.
 
 use std::rc::Rc;
 
@@ -8,8 +8,8 @@ use super::natives::{Clock, Generator, Lookahead};
 
 #[derive(Clone, Debug, Default)]
 pub struct Outside {
-    /// Whether the standard streams go through the library's C, since the program has done more with
-    /// them than print, or read numbers and characters.
+    /// Whether the standard streams go through the library's C, since the program has done more
+    /// with them than print, or read numbers and characters.
     pub watches_streams: bool,
     pub clock: Clock,
     // A proof takes any value for the rest, and so never changes them.

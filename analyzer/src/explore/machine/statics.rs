@@ -7,8 +7,8 @@ use crate::ir::{Global, GlobalId, InitValue, Program};
 /// The hidden states that a function uses, with whether it writes each.
 pub(super) type HiddenUses = Vec<(ObjectId, bool)>;
 
-/// The globals, and after them an object for each hidden state that some call of the program writes. Also
-/// gives each function's uses of those.
+/// The globals, and after them an object for each hidden state that some call of the program
+/// writes. Also gives each function's uses of those.
 pub(super) fn initial_memory(executable: &Executable) -> (Memory, Vec<HiddenUses>) {
     let program = &*executable.linked.program;
     let ids = (0..program.globals.len()).map(GlobalId::new);

@@ -9,7 +9,8 @@ use crate::library;
 const LONGEST_TRACE: usize = 16;
 
 impl Machine<'_> {
-    /// A reason for giving up, such as ``the explorer reached a signed overflow in `main` at a.c:3``.
+    /// A reason for giving up, such as ``the explorer reached a signed overflow in `main` at
+    /// a.c:3``.
     pub fn describe(&self, fault: Fault, point: Point) -> String {
         let what = match (fault, self.program.instr(point).map(|instr| &instr.kind)) {
             (Fault::Unmodelled(_), Some(InstrKind::Unsupported(reason))) => {
@@ -88,8 +89,9 @@ impl Machine<'_> {
         callee.body.is_none().then_some(&callee.name)
     }
 
-    /// Values do not record why they are unknown, so this follows the registers that the instruction uses
-    /// back to the likeliest cause, or else to the nearest memory that they were read from.
+    /// Values do not record why they are unknown, so this follows the registers that the
+    /// instruction uses back to the likeliest cause, or else to the nearest memory that they were
+    /// read from.
     fn origin_of_unknown(&self, point: Point) -> Option<String> {
         let body = self.body_at(point)?;
         let mut wanted = Vec::new();

@@ -141,7 +141,8 @@ impl Cpu<'_> {
         self.put(args.get(1), outer, value).and(Ok(Value::ZERO))
     }
 
-    /// Notes that `pthread_create` reads these attributes, or null, and tells whether they detach the thread.
+    /// Notes that `pthread_create` reads these attributes, or null, and tells whether they detach
+    /// the thread.
     pub(super) fn starts_detached(&mut self, attributes: Value) -> Flow<bool> {
         if attributes == Value::ZERO {
             return Ok(false);

@@ -7,8 +7,8 @@ use crate::explore::libc::{self, Linked};
 use crate::ir::{Function, FunctionId, Program};
 use crate::library::{self, AccessKind, Builtin, Description, Effect, Memory, Pointer};
 
-/// Fortified headers call `__NAME_chk` with these extra arguments. Those of the other such functions
-/// come last, and can be left where they are.
+/// Fortified headers call `__NAME_chk` with these extra arguments. Those of the other such
+/// functions come last, and can be left where they are.
 const CHECK_ARGUMENTS: &[(&str, Range<usize>)] = &[
     ("printf vprintf", 0..1),
     (
@@ -34,7 +34,8 @@ pub struct Callee {
     pub native: Native,
     /// The function of the library's C that has its name.
     pub twin: Option<FunctionId>,
-    /// The states that libc hides and that a call may use without a lock, with whether it writes them.
+    /// The states that libc hides and that a call may use without a lock, with whether it writes
+    /// them.
     pub hidden_states: Vec<(&'static str, bool)>,
     /// Whether it is sure to use those, so that a race may rest on it.
     pub always_uses_states: bool,

@@ -1,8 +1,8 @@
 //! Clocks and sleeping.
 //!
-//! In a proof a clock can show any time. In a search all clocks follow one counter, which moves on when a
-//! thread sleeps, when a wait times out, and by a chosen step whenever it is read. That is always
-//! possible, since any thread may be held up for any time.
+//! In a proof a clock can show any time. In a search all clocks follow one counter, which moves on
+//! when a thread sleeps, when a wait times out, and by a chosen step whenever it is read. That is
+//! always possible, since any thread may be held up for any time.
 
 use std::rc::Rc;
 
@@ -148,8 +148,8 @@ impl Cpu<'_> {
         Ok(instant.clamp(0, LATEST_POSSIBLE_SECOND / 2 * SECOND))
     }
 
-    /// A wait has timed out, so the time limit that is its last argument has passed. Which clock that is
-    /// on shows in its size: the machine has not been running since 1970.
+    /// A wait has timed out, so the time limit that is its last argument has passed. Which clock
+    /// that is on shows in its size: the machine has not been running since 1970.
     pub(super) fn pass_deadline(&mut self, args: &Args) -> Flow<()> {
         let is_timed = args.name.contains("timed") || args.name.contains("clock");
         let Some(&limit) = args
@@ -172,8 +172,8 @@ impl Cpu<'_> {
         self.advance_clock(instant)
     }
 
-    /// Asks for the two parts of a time. In a search the first only chooses how far the clock moves on:
-    /// from a microsecond to four seconds.
+    /// Asks for the two parts of a time. In a search the first only chooses how far the clock moves
+    /// on: from a microsecond to four seconds.
     fn tick(&mut self) -> Flow<[Value; 2]> {
         let long = self.long_type();
         let seconds = self.setting(long, 0, LATEST_POSSIBLE_SECOND.min(limits(long).1))?;
@@ -245,7 +245,8 @@ impl Cpu<'_> {
         Ok(second)
     }
 
-    /// Any second from now on. Only a saved schedule can insist on an earlier one, as if the date was set.
+    /// Any second from now on. Only a saved schedule can insist on an earlier one, as if the date
+    /// was set.
     fn next_second(&mut self, scalar: Scalar) -> Flow<Value> {
         let now = self.now()?;
         let second = self.input(scalar, 0, LATEST_SECOND)?;
@@ -283,7 +284,8 @@ impl Cpu<'_> {
         }
     }
 
-    /// Sleeps for the time at `address`, or until a clock shows it. Returns whether that time is valid.
+    /// Sleeps for the time at `address`, or until a clock shows it. Returns whether that time is
+    /// valid.
     fn sleep(&mut self, address: Value, clock: Option<i128>) -> Flow<bool> {
         let (long, unsigned) = (self.long_type(), self.pointer_type());
         self.touch(address, 2 * long.size(), false, false)?;

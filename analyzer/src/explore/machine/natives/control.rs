@@ -109,7 +109,8 @@ impl Cpu<'_> {
         }
         let at = self.touch(args.get(0), size, true, false)?;
         self.gate_access()?;
-        // Most members are made of aligned `int`s, and a guard on one input is the easiest to solve.
+        // Most members are made of aligned `int`s, and a guard on one input is the easiest to
+        // solve.
         let scalar = Scalar::Unsigned(if size % 4 == 0 { 4 } else { 1 });
         for offset in (0..size as usize).step_by(scalar.size() as usize) {
             let value = self.any(scalar)?;

@@ -158,8 +158,8 @@ fn hexadecimal(magnitude: f64, precision: Option<usize>) -> (String, String) {
     (mantissa, format!("p{exponent:+}"))
 }
 
-/// The integer at the start of `text`, and how many characters it takes. One that is too large for any
-/// type saturates. A `base` of 0 is taken from the prefix.
+/// The integer at the start of `text`, and how many characters it takes. One that is too large for
+/// any type saturates. A `base` of 0 is taken from the prefix.
 pub(super) fn read_integer(text: &[u8], base: u32) -> Option<(i128, usize)> {
     let mut start = usize::from(matches!(text.first(), Some(b'+' | b'-')));
     let base = match (base, &text[start..]) {

@@ -88,8 +88,8 @@ impl Cpu<'_> {
             .and(Ok(text.into()))
     }
 
-    /// GNU's `strerror_r` returns a pointer, and uses the buffer only for an unknown error. The headers give
-    /// POSIX's the same name, and then it returns an `int`.
+    /// GNU's `strerror_r` returns a pointer, and uses the buffer only for an unknown error. The
+    /// headers give POSIX's the same name, and then it returns an `int`.
     fn error_text_with_buffer(&mut self, args: &Args) -> Flow<Value> {
         let result = self.machine.program.function(args.callee).signature.result;
         if !matches!(result, crate::ir::ValueType::Pointer(_)) {

@@ -41,7 +41,8 @@ impl Cpu<'_> {
         call.map(|call| call.span).unwrap_or_default()
     }
 
-    /// Whether an allocation of so many bytes fails. One that no address space can hold always does.
+    /// Whether an allocation of so many bytes fails. One that no address space can hold always
+    /// does.
     fn runs_out(&mut self, size: i128) -> Flow<bool> {
         let is_too_large = size > limits(self.long_type()).1;
         if !(self.machine.allocation_may_fail() && (is_too_large || self.fails()?)) {
@@ -178,7 +179,8 @@ impl Cpu<'_> {
         Ok(Pointer::to(self.allocate(object)?).into())
     }
 
-    /// `sim_unmap`: returns whether the range is not valid. A part of a mapping counts as written, and stays.
+    /// `sim_unmap`: returns whether the range is not valid. A part of a mapping counts as written,
+    /// and stays.
     pub(super) fn unmap(&mut self, args: &Args) -> Flow<Value> {
         let (at, size) = (self.pointer(args.get(0))?, self.size(args.get(1))?);
         let object = self.object(at.object)?;

@@ -1,7 +1,8 @@
 //! `<math.h>`, for `float` and `double`.
 //!
-//! IEEE 754 fixes the result of some functions. For the others C allows any close result: a search takes
-//! that of the `libm` crate, which is the same on every machine, and a proof takes it as unknown.
+//! IEEE 754 fixes the result of some functions. For the others C allows any close result: a search
+//! takes that of the `libm` crate, which is the same on every machine, and a proof takes it as
+//! unknown.
 
 use super::{Args, Function};
 use crate::explore::arithmetic::limits;

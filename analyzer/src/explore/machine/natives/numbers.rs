@@ -107,7 +107,8 @@ impl Cpu<'_> {
         }
     }
 
-    /// Ends a conversion that has used so many characters of its numeral, and stores where it ended.
+    /// Ends a conversion that has used so many characters of its numeral, and stores where it
+    /// ended.
     fn end_numeral(&mut self, address: Value, numeral: &[u8], used: usize, end: Value) -> Flow<()> {
         let read = if self.world.covers_all() {
             numeral.len()

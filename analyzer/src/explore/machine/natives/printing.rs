@@ -56,8 +56,8 @@ impl Format<'_> {
 }
 
 impl Cpu<'_> {
-    /// Reads the format that is the argument with this index. The next one is a `va_list` if the name of
-    /// the function says so.
+    /// Reads the format that is the argument with this index. The next one is a `va_list` if the
+    /// name of the function says so.
     pub(super) fn format<'a>(
         &mut self,
         family: Family,
@@ -125,7 +125,8 @@ impl Cpu<'_> {
         Ok(precision.and_then(|precision| precision.try_into().ok()))
     }
 
-    /// Notes what printing reads, where nobody looks at the text. No value has to be settled for that.
+    /// Notes what printing reads, where nobody looks at the text. No value has to be settled for
+    /// that.
     pub(super) fn touch_printed(&mut self, format: &Format) -> Flow<()> {
         for conversion in format.conversions() {
             match conversion.kind {

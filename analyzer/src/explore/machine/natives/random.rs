@@ -1,8 +1,8 @@
 //! `rand` and `random`.
 //!
-//! A proof takes any result, and so does a search under `--sv-comp`, where these functions stand for
-//! inputs. Any other search gets glibc's own sequence for the seed. A schedule of version 1 brings a
-//! sequence of its own, which C allows as long as no seed can have been used twice.
+//! A proof takes any result, and so does a search under `--sv-comp`, where these functions stand
+//! for inputs. Any other search gets glibc's own sequence for the seed. A schedule of version 1
+//! brings a sequence of its own, which C allows as long as no seed can have been used twice.
 
 use std::rc::Rc;
 

@@ -98,7 +98,8 @@ impl<'a> Scanner<'a> {
         Ok(Value::Int(assigned))
     }
 
-    /// The characters that pass a test, from the next one on and up to `most`. They are not yet used.
+    /// The characters that pass a test, from the next one on and up to `most`. They are not yet
+    /// used.
     fn look(&mut self, most: usize, test: impl Fn(u8) -> bool) -> &'a [u8] {
         let rest = &self.text[self.used..];
         let length = count_while(&rest[..most.min(rest.len())], test);
@@ -191,7 +192,8 @@ impl<'a> Scanner<'a> {
         };
         let sign = usize::from(matches!(word.first(), Some(b'+' | b'-')));
         let length = found.as_ref().map_or(sign, |found| found.1);
-        // How much of `0x` or `1e` is used up, when no digit follows, differs between versions of glibc.
+        // How much of `0x` or `1e` is used up, when no digit follows, differs between versions of
+        // glibc.
         let is_prefix = matches!(conversion.kind, Kind::Float(_)) || word[sign..length] == *b"0";
         if is_prefix && word.get(length).is_some_and(|next| goes_on.contains(next)) {
             return unmodelled("a number that breaks off");
@@ -257,8 +259,8 @@ impl Cpu<'_> {
         (targets.into_iter().zip(fields)).try_for_each(|(at, field)| self.write_bytes(at, &field.1))
     }
 
-    /// `sim_scan(text, &length, is_all, format, list)` scans what a stream has read ahead, and leaves in
-    /// `length` how much of that it has used.
+    /// `sim_scan(text, &length, is_all, format, list)` scans what a stream has read ahead, and
+    /// leaves in `length` how much of that it has used.
     pub(super) fn scan_for_library(&mut self, args: &Args) -> Flow<Value> {
         let (length_at, scalar) = (self.pointer(args.get(1))?, self.pointer_type());
         let length = self.read(length_at, scalar)?;

@@ -141,7 +141,8 @@ impl Cpu<'_> {
         self.allocate(object).map(Pointer::to)
     }
 
-    /// Waits until an `int` is not zero, and clears it. A lock is a flag that is set while it is free.
+    /// Waits until an `int` is not zero, and clears it. A lock is a flag that is set while it is
+    /// free.
     fn take_flag(&mut self, args: &Args) -> Flow<Value> {
         let flag = self.pointer(args.get(0))?;
         self.gate(Wait::Flag(flag))?;
@@ -176,7 +177,8 @@ impl Cpu<'_> {
         !self.state.allows(self.id, Wait::Join(thread))
     }
 
-    /// The first thread that does not block a signal, as Linux prefers the main thread; or else null.
+    /// The first thread that does not block a signal, as Linux prefers the main thread; or else
+    /// null.
     fn thread_for_signal(&mut self, args: &Args) -> Flow<Value> {
         let bit = 1 << (self.number(args.get(0))? - 1).clamp(0, 63);
         let takes_it =

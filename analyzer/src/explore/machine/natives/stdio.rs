@@ -1,8 +1,9 @@
-//! The standard streams, for as long as a program only prints to them, or reads numbers and characters.
+//! The standard streams, for as long as a program only prints to them, or reads numbers and
+//! characters.
 //!
-//! The output goes nowhere, and in a proof nothing is known of its success. Each number or character that
-//! is read is an input. Once the program does anything else with one of these streams, all calls go to
-//! their twins in streams.c.
+//! The output goes nowhere, and in a proof nothing is known of its success. Each number or
+//! character that is read is an input. Once the program does anything else with one of these
+//! streams, all calls go to their twins in streams.c.
 
 use std::rc::Rc;
 
@@ -18,8 +19,8 @@ const END: Value = Value::Int(EOF as i128);
 /// The `FILE`s that input.c defines. Each starts with its flags.
 pub const STANDARD_FILES: [&str; 3] = ["_IO_2_1_stdin_", "_IO_2_1_stdout_", "_IO_2_1_stderr_"];
 
-/// What the answers so far imply about the next character of the input. A search keeps to it, so that
-/// its answers are those of one text.
+/// What the answers so far imply about the next character of the input. A search keeps to it, so
+/// that its answers are those of one text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Lookahead {
     #[default]
@@ -107,7 +108,8 @@ impl Cpu<'_> {
             .filter(|_| !self.state.outside.watches_streams)
     }
 
-    /// Runs a function that writes to a stream. `drop` notes what it reads, and gives its result on success.
+    /// Runs a function that writes to a stream. `drop` notes what it reads, and gives its result on
+    /// success.
     fn output(&mut self, args: &Args, stream: Stream, drop: Function) -> Flow<Value> {
         let descriptor = match stream {
             // A program without the library's C has no other streams.
@@ -233,7 +235,8 @@ impl Cpu<'_> {
         Ok(character)
     }
 
-    /// The types of a format's fields, if it has only decimal integers, and punctuation between them.
+    /// The types of a format's fields, if it has only decimal integers, and punctuation between
+    /// them.
     pub(super) fn integer_fields(&mut self, format: Value) -> Flow<Vec<Scalar>> {
         let text = self.text(format, UNLIMITED)?;
         let mut fields = Vec::new();

@@ -156,7 +156,8 @@ impl Cpu<'_> {
         })
     }
 
-    /// Notes the read of a string whose characters do not matter, and returns its length if it has one.
+    /// Notes the read of a string whose characters do not matter, and returns its length if it has
+    /// one.
     pub(super) fn touch_string(&mut self, address: Value, most: u64) -> Flow<usize> {
         match self.is_opaque(address) {
             true => Ok(0),
@@ -210,8 +211,8 @@ impl Cpu<'_> {
         Ok(Value::Int(self.string(args.get(0), most)?.len() as i128))
     }
 
-    /// glibc returns the difference of two characters, and gcc may fold a call to 1 or -1. So a proof
-    /// knows only the sign.
+    /// glibc returns the difference of two characters, and gcc may fold a call to 1 or -1. So a
+    /// proof knows only the sign.
     fn order_of(&mut self, args: &Args, text: Text) -> Flow<Value> {
         let (a, b, most) = (args.get(0), args.get(1), self.limit(args, 2)?);
         let is_opaque = self.is_opaque(a) || self.is_opaque(b);
@@ -257,7 +258,8 @@ impl Cpu<'_> {
         Ok(difference.unwrap_or(Value::ZERO))
     }
 
-    /// Copies the second argument's string to the first argument, from `start` on, and returns its end.
+    /// Copies the second argument's string to the first argument, from `start` on, and returns its
+    /// end.
     fn append(&mut self, args: &Args, start: usize) -> Flow<Value> {
         let most = self.limit(args, 2)?;
         let mut text = self.string(args.get(1), most)?;
@@ -317,8 +319,8 @@ impl Cpu<'_> {
         Ok(self.at_index(args.get(0), index))
     }
 
-    /// How many characters at the start are in the second argument, or else are not; and whether the string
-    /// goes on after them.
+    /// How many characters at the start are in the second argument, or else are not; and whether
+    /// the string goes on after them.
     fn span(&mut self, args: &Args, are_members: bool) -> Flow<(usize, bool)> {
         let set = self.text(args.get(1), UNLIMITED)?;
         let mut goes_on = false;

@@ -82,7 +82,8 @@ impl Cpu<'_> {
             return unmodelled("a join or detach among more threads than it tells apart");
         }
         if self.state.process.creation_failed {
-            // A search ends here, as at a crash after a failed `malloc`. It is not what stops the others.
+            // A search ends here, as at a crash after a failed `malloc`. It is not what stops the
+            // others.
             return if self.world.covers_all() {
                 Ok(None)
             } else {
