@@ -11,6 +11,7 @@ use crate::ir::Point;
 const PROOF_SHARE: u64 = 6;
 /// A sampler stops when it has got nowhere new after a fair try, or with this part of the budget.
 const MOST_PATIENCE: u64 = 4;
+const MOST_PATIENCE_IN_COMPETITION: u64 = 10;
 /// Once there can be no proof, visiting states gets at most this part of the budget more. It is then
 /// mostly of use if it ends soon.
 const AFTER_PROOF: u64 = 64;
@@ -115,6 +116,7 @@ impl<'a> Lane<'a> {
 
     pub fn round(&mut self, orders: &Orders) -> Standing {
         self.finds.learn(&orders.known);
+        let sv_comp = self.finds.machine.sv_comp;
         let mut is_sampling = false;
         for (sampler, allowance) in &mut self.samplers {
             *allowance += match sampler.style() {
@@ -123,7 +125,7 @@ impl<'a> Lane<'a> {
                 Style::Tracking => orders.steps / 2,
                 Style::Marathon(_) => 4 * orders.steps,
             };
-            let goes_on = |sampler: &Sampler| is_worth_it(sampler, self.budget);
+            let goes_on = |sampler: &Sampler| is_worth_it(sampler, self.budget, sv_comp);
             while goes_on(sampler)
                 && sampler.spent() < *allowance
                 && !self.finds.has_just_found_first()
@@ -151,7 +153,9 @@ impl<'a> Lane<'a> {
                 .iter()
                 .find_map(|(sampler, _)| sampler.cause()),
             proof: self.proof.clone(),
-            is_quiet: (self.samplers.iter()).all(|(sampler, _)| is_quiet(sampler, self.budget)),
+            is_quiet: (self.samplers.iter()).all(|(sampler, _)| {
+                is_quiet(sampler) || !is_worth_it(sampler, self.budget, sv_comp)
+            }),
             is_idle: !(is_sampling || (is_proving && orders.is_proof_in_reach)),
         }
     }
@@ -180,14 +184,18 @@ impl<'a> Lane<'a> {
     }
 }
 
-fn is_quiet(sampler: &Sampler, budget: u64) -> bool {
+fn is_quiet(sampler: &Sampler) -> bool {
     let in_vain = sampler.spent_in_vain();
-    in_vain > QUIET_SPELL.max(sampler.spent() - in_vain) || !is_worth_it(sampler, budget)
+    in_vain > QUIET_SPELL.max(sampler.spent() - in_vain)
 }
 
 /// Whether a sampler may yet find something.
-fn is_worth_it(sampler: &Sampler, budget: u64) -> bool {
-    let fair_try = sampler.fair_try().min(budget / MOST_PATIENCE);
+fn is_worth_it(sampler: &Sampler, budget: u64, sv_comp: bool) -> bool {
+    let part = match sv_comp {
+        true => MOST_PATIENCE_IN_COMPETITION,
+        false => MOST_PATIENCE,
+    };
+    let fair_try = sampler.fair_try().min(budget / part);
     let patience = match sampler.style() {
         Style::Meeting => fair_try,
         Style::Tracking => fair_try / 8,
