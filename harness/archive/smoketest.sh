@@ -35,4 +35,5 @@ program 'shared = 2;' '' >safe.i
 program '' 'shared = 2;' >racy.i
 expect true safe.i
 expect 'false(no-data-race)' --witness witness.yml racy.i
+expect 'false(no-data-race)' --validate witness.yml racy.i
 echo "smoke test passed"

@@ -11,7 +11,7 @@ use crate::digest::DigestSet;
 use crate::ir::DataModel;
 use crate::options::{Ablation, Explore, Options, Predicates};
 use crate::pipeline::Request;
-use crate::report::TextStyle;
+use crate::report::{TextStyle, Witness};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,7 +34,7 @@ Exit status: 0 race-free, 1 a confirmed race, 2 bad input or usage, 3 unknown.";
 #[command(name = "racedigest", version, after_help = EXAMPLES, args_override_self = true)]
 pub struct Args {
     /// The C files of one program; write `--` before a name that starts with a dash
-    #[arg(value_name = "FILE", required_unless_present_any = ["compile_commands", "completions"])]
+    #[arg(value_name = "FILE", required_unless_present_any = ["compile_commands", "completions", "validate"])]
     files: Vec<PathBuf>,
 
     /// Print a completion script, and stop
@@ -53,16 +53,10 @@ pub struct Args {
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     compile_commands: Option<PathBuf>,
 
-    /// The sizes of long and of pointers
-    #[arg(
-        long,
-        value_name = "MODEL",
-        value_enum,
-        ignore_case = true,
-        default_value_t
-    )]
+    /// The sizes of long and of pointers [default: LP64, or a validated witness's]
+    #[arg(long, value_name = "MODEL", value_enum, ignore_case = true)]
     #[arg(help_heading = "Input")]
-    data_model: DataModel,
+    data_model: Option<DataModel>,
 
     /// Run the program with this argument, in place of small ones that are made up
     #[arg(
@@ -135,6 +129,11 @@ pub struct Args {
     )]
     pub replay: Option<PathBuf>,
 
+    /// Follow a YAML violation witness, in place of the analysis; with no FILE, in the files it names
+    #[arg(long, value_name = "WITNESS.yml", help_heading = "Analysis")]
+    #[arg(conflicts_with_all = ["explain", "replay", "witness", "save_schedule"])]
+    pub validate: Option<PathBuf>,
+
     /// The form of the report on standard output
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
     pub format: Format,
@@ -178,6 +177,21 @@ impl Args {
         lists.chain(others.into_iter().flatten())
     }
 
+    /// Reads the witness to validate, if any, and takes from it what the flags leave open.
+    pub fn read_witness(&mut self) -> Result<Option<Witness>, String> {
+        let Some(path) = &self.validate else {
+            return Ok(None);
+        };
+        let in_file = |cause| format!("{}: {cause}", path.display());
+        let witness = Witness::read(path).map_err(in_file)?;
+        let data_model = witness.data_model().map_err(in_file)?;
+        self.data_model.get_or_insert(data_model);
+        if self.files.is_empty() && self.compile_commands.is_none() {
+            self.files = witness.inputs();
+        }
+        Ok(Some(witness))
+    }
+
     pub fn request(&self) -> Result<Request, ConfigError> {
         let mut request = match &self.compile_commands {
             Some(database) => Request::compile_commands(database, &self.files),
@@ -189,7 +203,7 @@ impl Args {
         request.environment.clone_from(&self.environment);
         request.stdin.clone_from(&self.stdin);
         request.input_files.clone_from(&self.input_files);
-        request.data_model = self.data_model;
+        request.data_model = self.data_model.unwrap_or_default();
         request.options = self.options()?;
         request.explain = self.explain || self.format == Format::Json;
         Ok(request)

@@ -29,7 +29,7 @@ pub fn run_command(args: impl IntoIterator<Item = OsString>) -> ExitCode {
             completions: Some(shell),
             ..
         }) => print_completions(shell),
-        Ok(args) => check(&args),
+        Ok(mut args) => check(&mut args),
         Err(usage) if usage.use_stderr() => {
             terminal::complain(&usage.to_string());
             Ok(BAD_INPUT)
@@ -48,18 +48,23 @@ fn print_completions(shell: Shell) -> Result<u8, Box<dyn Error>> {
     terminal::print(&script).map(|()| 0)
 }
 
-fn check(args: &Args) -> Result<u8, Box<dyn Error>> {
+fn check(args: &mut Args) -> Result<u8, Box<dyn Error>> {
+    let witness = args.read_witness()?;
+    let args = &*args;
     let request = args.request()?;
     let outputs = Outputs::new(args)?;
     let report = progress::showing(|progress| {
         let replay = args.replay.as_deref();
-        Job {
+        let job = Job {
             request: &request,
             replay,
             progress,
             exits_next: true,
+        };
+        match args.validate.as_ref().zip(witness.as_ref()) {
+            Some((path, witness)) => job.validate(path, witness),
+            None => job.run(),
         }
-        .run()
     });
     let report = ManuallyDrop::new(report?);
     let presented = catching("the report", || present(&report, args, &outputs));

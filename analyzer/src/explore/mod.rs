@@ -20,6 +20,7 @@ mod search;
 mod symbolic;
 #[cfg(test)]
 mod tests;
+pub mod validate;
 
 use crate::ir::{Point, Program};
 

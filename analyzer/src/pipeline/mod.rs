@@ -2,6 +2,7 @@
 
 mod guard;
 mod request;
+mod validation;
 
 use std::path::{Path, PathBuf};
 use std::{io, mem};
@@ -93,13 +94,17 @@ pub struct Job<'a> {
 
 impl Job<'_> {
     pub fn run(&self) -> Result<Report, Error> {
+        self.guarded(|| self.stages())
+    }
+
+    fn guarded(&self, work: impl Fn() -> Result<Report, Error> + Sync) -> Result<Report, Error> {
         let Request {
             options,
             data_model,
             ..
         } = self.request;
         let guarded = || {
-            catching("the analysis", || self.stages())
+            catching("the analysis", &work)
                 .unwrap_or_else(|fault| Ok(Report::of_fault(fault, options, *data_model)))
         };
         guard::on_deep_stack(guarded).map_err(Error::Thread)?

@@ -23,7 +23,7 @@ pub use place::Origin;
 pub use printable::printable;
 pub use resolve::{Exploration, Resolver};
 pub use text::TextStyle;
-pub use witness::WitnessFormat;
+pub use witness::{Witness, WitnessFormat};
 
 /// The producer's name and version, in every stored format.
 const TOOL: &str = env!("CARGO_PKG_NAME");

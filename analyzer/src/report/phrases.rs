@@ -221,6 +221,10 @@ impl Report {
                     _ => format!("{possible} and {gaps}"),
                 };
                 match gave_up {
+                    // Only a validation gives up with nothing open: it has made no analysis.
+                    Some(reason) if self.possible.is_empty() && self.gaps.is_empty() => {
+                        format!("the witness is not confirmed: {reason}")
+                    }
                     Some(reason) => format!("{open}; the explorer confirmed no race: {reason}"),
                     None => format!("{open}; the explorer is off"),
                 }

@@ -13,4 +13,5 @@ mod sarif;
 mod terminal;
 mod text;
 mod usage;
+mod validate;
 mod witness;

@@ -40,7 +40,7 @@ pub(super) use history::{AtomicId, Conflict, History, Made, Model};
 pub(super) use memory::{Memory, Object, Origin, Page};
 pub(super) use outside::{Digest, Outside};
 pub(super) use state::{
-    Frame, Key, Life, Outline, Process, Progress, Stack, State, Status, Thread, Touch,
+    Frame, Key, Life, Outline, Pending, Process, Progress, Stack, State, Status, Thread, Touch,
 };
 pub(super) use sync::{SyncObject, Wait};
 pub(super) use value::{Byte, ObjectId, Pointer, Symbol, ThreadId, Value};

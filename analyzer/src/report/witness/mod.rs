@@ -1,13 +1,18 @@
-//! Violation witnesses for SV-COMP's validators. They read the input as it is stored, so lines
+//! Violation witnesses, written for SV-COMP's validators and read for ours. Validators read the input as it is stored, so lines
 //! are counted without regard to line markers.
 
 mod graphml;
+mod locate;
+mod probe;
+mod read;
 mod syntax;
 mod yaml;
 
 use std::path::Path;
 use std::time::SystemTime;
 use std::{fs, io};
+
+pub use read::Witness;
 
 use super::hash::sha256;
 use super::model::{Confirmed, Report};

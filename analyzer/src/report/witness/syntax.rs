@@ -10,19 +10,23 @@
 //!       g;
 //! ```
 
+use std::ops::{Range, RangeInclusive};
+
 /// A line and a column, both counted from 1. Columns count characters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
     pub line: u32,
     pub column: usize,
 }
 
 /// A word, a number, a literal, or one character of an operator.
-struct Token<'a> {
-    text: &'a str,
-    at: Position,
+pub struct Token<'a> {
+    pub text: &'a str,
+    pub at: Position,
+    /// Its first byte in the text.
+    pub offset: usize,
     /// The index of the token that starts its statement or controlling expression.
-    statement: usize,
+    pub statement: usize,
 }
 
 /// The tokens of a file, without its comments and preprocessor lines.
@@ -41,13 +45,72 @@ enum Bracket {
     Inner,
 }
 
-const CONTROL_KEYWORDS: [&str; 4] = ["if", "while", "for", "switch"];
+pub const CONTROL_KEYWORDS: [&str; 4] = ["if", "while", "for", "switch"];
 
 impl<'a> Syntax<'a> {
     pub fn new(text: &'a str) -> Self {
         let mut syntax = Self(tokens(text));
         syntax.find_statements();
         syntax
+    }
+
+    pub fn tokens(&self) -> &[Token<'a>] {
+        &self.0
+    }
+
+    /// The index of the bracket that closes the one with the index `open`.
+    pub fn closing(&self, open: usize) -> Option<usize> {
+        let mut depth = 0_usize;
+        (open..self.0.len()).find(|&index| {
+            match self.0[index].text {
+                "(" | "[" | "{" => depth += 1,
+                ")" | "]" | "}" => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            depth == 0
+        })
+    }
+
+    /// From the first to the last token of the statement that a witness means by this place: the
+    /// one that starts there or is continued there at the start of a line, or without a column all
+    /// that the line has a part of. At `if` and the like, their parentheses are meant.
+    pub fn extent(&self, line: u32, column: Option<usize>) -> Option<RangeInclusive<Position>> {
+        let on_line = self.line(line);
+        let (first, last) = match column {
+            None => (on_line.clone().next()?, on_line.last()?),
+            Some(column) => {
+                let index = on_line
+                    .clone()
+                    .find(|&index| self.0[index].at.column == column)?;
+                let is_start = self.0[index].statement == index || index == on_line.start;
+                is_start.then_some((index, index))?
+            }
+        };
+        let statement = self.0[last].statement;
+        let end = if CONTROL_KEYWORDS.contains(&self.0[statement].text) {
+            self.closing(statement + 1)?
+        } else {
+            self.end_of_statement(last)
+        };
+        Some(self.0[self.0[first].statement].at..=self.0[end].at)
+    }
+
+    /// The index of the last token of the statement that the one with this index is in.
+    fn end_of_statement(&self, mut index: usize) -> usize {
+        let statement = self.0[index].statement;
+        while let Some(next) = self.0.get(index + 1).filter(|it| it.statement == statement) {
+            // The statements within `({ ... })` are part of it.
+            let is_nesting = (self.0[index].text, next.text) == ("(", "{");
+            let end = is_nesting.then(|| self.closing(index)).flatten();
+            index = end.unwrap_or(index + 1);
+        }
+        index
+    }
+
+    /// The indexes of the tokens on a line.
+    fn line(&self, line: u32) -> Range<usize> {
+        let first = self.0.partition_point(|token| token.at.line < line);
+        first..self.0.partition_point(|token| token.at.line <= line)
     }
 
     /// Where the statement or controlling expression starts that holds the token at `at`.
@@ -61,26 +124,17 @@ impl<'a> Syntax<'a> {
         let same_statement = |&index: &usize| self.0[index].statement == self.0[start].statement;
         let mut rest = (start + 1..self.0.len()).take_while(same_statement);
         let open = rest.find(|&index| self.opens_call(index))?;
-        let mut depth = 0_usize;
-        self.0[open..].iter().find_map(|token| {
-            match token.text {
-                "(" => depth += 1,
-                ")" => depth -= 1,
-                _ => {}
-            }
-            (depth == 0).then_some(token.at)
-        })
+        Some(self.0[self.closing(open)?].at)
     }
 
     /// Whether the line holds parts of several statements, or starts several calls.
     pub fn is_crowded(&self, line: u32) -> bool {
-        let first = self.0.partition_point(|token| token.at.line < line);
-        let end = self.0.partition_point(|token| token.at.line <= line);
+        let on_line = self.line(line);
         let is_code = |token: &&Token| !matches!(token.text, "{" | "}" | ";" | "else" | "do");
-        let mut statements = self.0[first..end].iter().filter(is_code);
+        let mut statements = self.0[on_line.clone()].iter().filter(is_code);
         let statement = statements.next().map(|token| token.statement);
         statements.any(|token| Some(token.statement) != statement)
-            || (first..end).filter(|&index| self.opens_call(index)).count() > 1
+            || on_line.filter(|&index| self.opens_call(index)).count() > 1
     }
 
     fn index(&self, at: Position) -> Option<usize> {
@@ -90,7 +144,7 @@ impl<'a> Syntax<'a> {
     }
 
     /// Whether the token is the `(` of a call. A cast before parentheses passes for one too.
-    fn opens_call(&self, index: usize) -> bool {
+    pub fn opens_call(&self, index: usize) -> bool {
         let Some(before) = index.checked_sub(1).map(|before| &self.0[before]) else {
             return false;
         };
@@ -177,12 +231,14 @@ fn tokens(text: &str) -> Vec<Token<'_>> {
             in_directive = first == '#' || (in_directive && first != '\n');
             (first.len_utf8(), !first.is_whitespace())
         };
+        let offset = text.len() - rest.len();
         let (text, after) = rest.split_at(length);
         if is_token && !in_directive {
             let statement = tokens.len();
             tokens.push(Token {
                 text,
                 at,
+                offset,
                 statement,
             });
         }
