@@ -47,7 +47,8 @@ impl Labels {
                 "format_version {format_version} is newer than this release reads ({FORMAT_VERSION}); upgrade racedigest-bench"
             );
         }
-        let labels: Self = parse_yaml::<Option<_>>(text)?.unwrap_or_default();
+        let labels = parse_yaml::<Option<Self>>(text)?;
+        let labels = labels.context("the file is empty; list tasks under `void` or `relabel`")?;
         if let Some(task) = labels
             .void
             .iter()

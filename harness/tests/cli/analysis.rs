@@ -88,3 +88,25 @@ fn a_dry_run_gives_commands_that_write_their_witnesses() {
         .says("verdict: false(no-data-race)");
     assert!(sandbox.has("out/witnesses/full/t/late.yml.witness.yml"));
 }
+
+#[test]
+fn the_built_in_validator_confirms_a_witness_but_not_a_changed_one() {
+    let sandbox = sandbox();
+    sandbox.bench("run suite -c full -o out").succeeds();
+    let validate = || {
+        sandbox
+            .bench("validate out --validator racedigest")
+            .succeeds()
+    };
+    validate().says("racedigest 1 0 0");
+    sandbox.edit(
+        "out/witnesses/full/t/late.yml.witness.yml",
+        "thread_id: 1",
+        "thread_id: 2",
+    );
+    validate().says("racedigest 0 0 1");
+    assert_eq!(
+        sandbox.cells("out", &["category"])[1],
+        "correct-unconfirmed"
+    );
+}

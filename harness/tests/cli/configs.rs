@@ -180,3 +180,13 @@ fn any_set_of_digests_is_a_config_and_a_misleading_name_draws_a_warning() {
         .bench("run suite -c L+XX")
         .refuses("unknown digest `XX`");
 }
+
+#[test]
+fn a_results_folder_does_not_hide_the_config_of_its_name() {
+    let sandbox = sandbox();
+    sandbox.bench("run suite -c L -o L").succeeds();
+    sandbox
+        .bench("run suite -c L -o L")
+        .succeeds()
+        .says("holds this run, finished");
+}

@@ -38,6 +38,22 @@ fn its_folders_are_read_whole_and_left_unchanged() {
 }
 
 #[test]
+fn its_witnesses_are_validated() {
+    let sandbox = sandbox();
+    // A witness names its input by an absolute path, from which the task is found.
+    let place = sandbox.path("").display().to_string();
+    sandbox.edit(
+        "mixed/witnesses/full/t/late.yml.witness.yml",
+        "/tmp/rel/",
+        &place,
+    );
+    let validated = sandbox
+        .bench("validate mixed --validator racedigest")
+        .succeeds();
+    validated.says("racedigest 1 0 0").says("full 3 1 1 ");
+}
+
+#[test]
 fn its_configs_give_the_same_rows() {
     let sandbox = sandbox();
     sandbox

@@ -216,6 +216,7 @@ fn labels_void_and_relabel_for_all_configs_alike() {
         ("format_version: 2\nother: 1", "upgrade racedigest-bench"),
         ("void: [a]\nrelabel: {a: true}", "both void and relabelled"),
         ("x/a.yml", "l.yml: "),
+        ("", "the file is empty"),
     ] {
         sandbox.write("l.yml", text);
         report("--labels l.yml").refuses(cause);
