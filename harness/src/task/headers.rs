@@ -21,12 +21,25 @@ pub fn sought_by(sources: &[PathBuf]) -> Vec<PathBuf> {
         // One file can be reached under ever longer names, such as `../t/../t/a.h`.
         let identity = || Some((folder.canonicalize().ok()?, path.file_name()?.to_owned()));
         if path.is_file() && read.insert(identity()) {
-            let text = fs::read(&path).unwrap_or_default();
+            let text = spliced(fs::read(&path).unwrap_or_default());
             let names = text.split(|byte| b"\r\n".contains(byte)).filter_map(header);
             paths.extend(names.map(|name| folder.join(OsStr::from_bytes(name))));
         }
     }
     paths.split_off(sources.len())
+}
+
+/// A source as the preprocessor sees it, with each line that ends in a backslash joined to the next.
+/// Only UTF-16 and UTF-32 are decoded: in any other file, a header's name is the bytes as they stand.
+fn spliced(mut text: Vec<u8>) -> Vec<u8> {
+    if text.contains(&0) {
+        text = racedigest::text::decode(text).into_bytes();
+    }
+    let mut joined = Vec::with_capacity(text.len());
+    for line in text.split_inclusive(|&byte| byte == b'\n') {
+        joined.extend_from_slice(line.trim_ascii_end().strip_suffix(b"\\").unwrap_or(line));
+    }
+    joined
 }
 
 /// The name that a line includes. A macro that stands for a name counts too, for `#include NAME`.
@@ -72,6 +85,21 @@ mod tests {
         }
         for line in ["# 1 \"a.h\"", "puts(\"a.h\");", "#include LOCKS"] {
             assert_eq!(header(line.as_bytes()), None, "{line}");
+        }
+    }
+
+    #[test]
+    fn a_header_is_found_in_any_encoding_and_across_lines() {
+        let folder = tempfile::tempdir().unwrap();
+        let source = folder.path().join("a.c");
+        let wide = "\u{FEFF}#include \"a.h\"\r\n".encode_utf16();
+        for text in [
+            wide.flat_map(u16::to_le_bytes).collect(),
+            b"/* \xE9 */\n#include \\\r\n  \"a.h\"\n".to_vec(),
+        ] {
+            fs::write(&source, text).unwrap();
+            let sought = sought_by(std::slice::from_ref(&source));
+            assert_eq!(sought, [folder.path().join("a.h")]);
         }
     }
 }
