@@ -11,7 +11,10 @@ import signal
 import socket
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from benchexec.tools.template import BaseTool2
 
 Json = dict[str, Any]
 
@@ -19,18 +22,32 @@ Json = dict[str, Any]
 loaded: list[tuple[Any, str]] = []
 
 
-def load(question: Json) -> Json:
+def find_executable(tool: "BaseTool2", directory: str | None) -> Path:
     from benchexec import tooladapter
     from benchexec.tools.template import BaseTool2
+
+    anywhere = BaseTool2.ToolLocator(use_path=True, use_current=True)
+    if directory is None:
+        return Path(tool.executable(anywhere))
+    if not isinstance(tool, tooladapter.Tool1To2):
+        return Path(tool.executable(BaseTool2.ToolLocator(tool_directory=directory)))
+    # A module of BenchExec's first interface refuses a folder, and looks on PATH.
+    path = os.environ.get("PATH", os.defpath)
+    os.environ["PATH"] = directory + os.pathsep + path
+    try:
+        return Path(tool.executable(anywhere))
+    finally:
+        os.environ["PATH"] = path
+
+
+def load(question: Json) -> Json:
+    from benchexec import tooladapter
 
     sys.path.append(question["config_dir"])
     module = importlib.import_module(question["module"])
     tool = tooladapter.adapt_to_current_version(module.Tool())
-    if question["has_directory"]:
-        locator = BaseTool2.ToolLocator(tool_directory=question["directory"])
-    else:
-        locator = BaseTool2.ToolLocator(use_path=True, use_current=True)
-    executable = str(Path(tool.executable(locator)).absolute())
+    directory = question["directory"] if question["has_directory"] else None
+    executable = str(find_executable(tool, directory).absolute())
     version = tool.version(executable)
     environment = tool.environment(executable)
     kept = environment.get("keepEnv")

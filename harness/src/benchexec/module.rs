@@ -140,8 +140,10 @@ impl Module {
                 format!("run `pip install benchexec`, or name a Python that has it in {PYTHON}")
             } else if cause.starts_with("ModuleNotFoundError") {
                 "name a module of benchexec.tools, or give the full name of one on PYTHONPATH or beside the config".to_owned()
-            } else {
+            } else if cause.starts_with("ToolNotFoundException") {
                 "put the verifier on PATH, or name its folder in `directory`".to_owned()
+            } else {
+                "check that the verifier runs here, and is a release that the module knows".to_owned()
             };
             // BenchExec's own advice names an option that we do not have.
             let cause = cause.split(" You can specify").next().unwrap_or_default();

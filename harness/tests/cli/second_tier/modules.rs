@@ -69,6 +69,20 @@ fn a_module_gives_the_command_version_and_status_through_one_process() {
 
 #[test]
 #[ignore = "second tier: needs BenchExec"]
+fn a_module_of_the_first_interface_finds_its_verifier_in_the_directory() {
+    let sandbox = Sandbox::new();
+    sandbox.task("a", true, "");
+    sandbox.write("blast/README", "");
+    let script = "echo 'No error found.  The system is safe :-)'";
+    sandbox.executable("blast/svcomprunner", script);
+    sandbox.executable("blast/pblast.opt", "echo 'BLAST 2.7.3'");
+    sandbox.write("mock.yml", "tool: blast\ndirectory: blast");
+    sandbox.run("").succeeds();
+    assert_eq!(sandbox.cells("out", &["status"]), ["true"]);
+}
+
+#[test]
+#[ignore = "second tier: needs BenchExec"]
 fn a_module_passes_the_witness_to_a_validator() {
     let sandbox = sandbox();
     sandbox.task("a", false, "echo w > \"$1\"; echo FALSE");
