@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use csv::StringRecord;
 
-use super::row::{COLUMNS, OPTIONAL, Row};
+use super::row::{COLUMNS, CPU_SPREAD, OPTIONAL, Row};
 use crate::score::{Category, Status};
 use crate::{escape, files};
 
@@ -181,6 +181,12 @@ impl Layout {
         row.category = category(&text("category"), &row)?;
         row.cpu_s = number("cpu_s", decimal)?;
         row.wall_s = number("wall_s", decimal)?;
+        if let [Some(least), Some(most)] = [
+            number(CPU_SPREAD[0], decimal)?,
+            number(CPU_SPREAD[1], decimal)?,
+        ] {
+            row.set_cpu_spread([least, most]);
+        }
         row.memory_bytes = number("memory_bytes", whole)?.map(|bytes| bytes as u64);
         row.detail = text("detail");
         row.task_hash = text("task_hash");
@@ -255,6 +261,17 @@ mod tests {
         ] {
             assert_eq!(parse(saved, &[]).unwrap(), parse(ours, &[]).unwrap());
         }
+    }
+
+    #[test]
+    fn the_spread_is_read_as_the_other_times_are() {
+        let read = |spread: &str| {
+            let header = "config;task;expected;status;cpu_min_s;cpu_max_s";
+            parse(&format!("{header}\nL;a;true;true;{spread}"), &[])
+        };
+        assert_eq!(read("0,5;1.234,5").unwrap(), read("0.5;1234.5").unwrap());
+        let error = format!("{:#}", read("0.5;n/a").unwrap_err());
+        assert!(error.contains("line 2: `cpu_max_s` is `n/a`"), "{error}");
     }
 
     #[test]

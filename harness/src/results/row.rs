@@ -108,6 +108,13 @@ impl Row {
         Some([least?, most?])
     }
 
+    /// Records the least and the most CPU time.
+    pub fn set_cpu_spread(&mut self, spread: [f64; 2]) {
+        for (column, seconds) in CPU_SPREAD.into_iter().zip(spread) {
+            self.set(column, &format!("{seconds:.4}"));
+        }
+    }
+
     /// SV-COMP's points for it.
     pub fn score(&self) -> i64 {
         self.category.points(&self.status)

@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::job::Job;
 use crate::limit::{Limits, Supervisor};
-use crate::results::{CPU_SPREAD, Evidence, Row, SCRATCH};
+use crate::results::{Evidence, Row, SCRATCH};
 use crate::score::Category;
 
 /// Makes `job` so many times, and gives one row for all. The files of the run that gives the row
@@ -58,8 +58,8 @@ fn combine(rows: &[Row]) -> (usize, Row) {
     row.wall_s = median(&sorted(|row| row.wall_s));
     let memory = sorted(|row| row.memory_bytes.map(|bytes| bytes as f64));
     row.memory_bytes = median(&memory).map(|bytes| bytes as u64);
-    for (column, time) in CPU_SPREAD.into_iter().zip([times.first(), times.last()]) {
-        row.set(column, &time.map_or(String::new(), |it| format!("{it:.4}")));
+    if let (Some(&least), Some(&most)) = (times.first(), times.last()) {
+        row.set_cpu_spread([least, most]);
     }
     if count(&row) < rows.len() {
         let statuses: Vec<_> = rows.iter().map(|row| row.status.as_str()).collect();
