@@ -4,17 +4,38 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Component, Path, PathBuf};
+use std::sync::Once;
 use std::time::SystemTime;
 use std::{env, path};
 
 use anyhow::{Context, Result, bail};
 
+use crate::console;
+
 /// Our own executable, even if a rebuild has replaced its file since we started.
 pub const OWN_EXECUTABLE: &str = "/proc/self/exe";
 
-/// Reads a text file in any encoding that people save.
+/// Reads a text file in any encoding that people save. A legacy code page can only be guessed, so
+/// the first file of a command that is in one draws a warning.
 pub fn read_text(path: &Path, max_bytes: u64) -> Result<String> {
-    racedigest::text::read(path, max_bytes).with_context(|| cannot("read", path))
+    static WARNING: Once = Once::new();
+    let text = racedigest::text::read(path, max_bytes).with_context(|| cannot("read", path))?;
+    if !text.is_ascii() && has_code_page(path) {
+        WARNING.call_once(|| {
+            console::warn(format_args!(
+                "{} is not UTF-8, and is read as Latin-1; if its letters come out wrong, save it as UTF-8",
+                path.display()
+            ));
+        });
+    }
+    Ok(text)
+}
+
+/// Whether a file is neither UTF-8 nor, to judge by its zero bytes, UTF-16 or UTF-32.
+fn has_code_page(path: &Path) -> bool {
+    // A pipe cannot be read a second time.
+    path.is_file()
+        && fs::read(path).is_ok_and(|bytes| !bytes.contains(&0) && str::from_utf8(&bytes).is_err())
 }
 
 /// The start of an error message.

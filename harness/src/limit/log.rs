@@ -22,7 +22,8 @@ pub struct Log {
 impl Log {
     /// What it holds, once the run has ended.
     pub fn read(&self) -> Result<String> {
-        files::read_text(&self.path, 2 * self.half as u64 + 100)
+        let text = racedigest::text::read(&self.path, 2 * self.half as u64 + 100);
+        text.with_context(|| files::cannot("read", &self.path))
     }
 }
 

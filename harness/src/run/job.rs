@@ -42,13 +42,14 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// The line that makes the run by hand, unless its task is broken.
+    /// The line that makes the run by hand. If it could not start, there is a warning instead.
     pub(super) fn command_line(&self, out: &Path, limits: &Limits) -> Result<Option<String>> {
-        let Ok(program) = &self.task.program else {
-            return Ok(None);
-        };
         let workspace = Workspace::new(out, self);
-        match launch::request(self, program, &workspace, limits)? {
+        let request = match &self.task.program {
+            Ok(program) => launch::request(self, program, &workspace, limits)?,
+            Err(cause) => Err(cause.clone()),
+        };
+        match request {
             Ok(request) => launch::shell_line(request, &workspace).map(Some),
             Err(cause) => {
                 let (config, task, cause) =

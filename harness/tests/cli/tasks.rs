@@ -201,6 +201,17 @@ fn namesakes_from_two_suites_are_told_apart() {
 }
 
 #[test]
+fn a_guessed_encoding_draws_a_warning_but_a_verifiers_output_does_not() {
+    let sandbox = Sandbox::new();
+    sandbox.task("é", true, "printf '\\351\\nTRUE\\n'");
+    assert!(!sandbox.run("").succeeds().err.contains("Latin-1"));
+    let config = sandbox.read("mock.yml").into_bytes();
+    sandbox.write("mock.yml", [&config[..], b"name: caf\xE9\n"].concat());
+    let ran = sandbox.run("--overwrite").succeeds();
+    ran.says("warning: mock.yml is not UTF-8").says("café 2 1 ");
+}
+
+#[test]
 fn files_read_the_same_as_windows_saves_them() {
     let savers: [fn(String) -> Vec<u8>; 2] = [String::into_bytes, |text| {
         text.encode_utf16().flat_map(u16::to_le_bytes).collect()

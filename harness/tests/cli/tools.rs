@@ -99,6 +99,17 @@ fn the_commands_of_a_dry_run_run_under_sh_and_xargs() {
 }
 
 #[test]
+fn a_dry_run_names_the_task_that_it_leaves_out() {
+    let sandbox = Sandbox::new();
+    sandbox.task("a", true, "");
+    sandbox.task("b", true, "");
+    sandbox.remove("suite/t/b.c");
+    let printed = sandbox.run("--dry-run").succeeds();
+    assert_eq!(printed.out.lines().count(), 1);
+    printed.says("warning: [mock] t/b.yml: ").says("b.c");
+}
+
+#[test]
 fn the_example_for_goblint_gives_each_run_a_folder() {
     let sandbox = Sandbox::new();
     sandbox.task("a", true, "");
