@@ -32,6 +32,12 @@ function unpack(data, footing) {
   }));
 }
 
+// Lets a name such as L+TID+J wrap between its digests, and not within one.
+function breakAtPluses(cell) {
+  const parts = cell.textContent.split("+");
+  cell.replaceChildren(parts[0], ...parts.slice(1).flatMap((part) => [element("wbr"), `+${part}`]));
+}
+
 function start() {
   const data = JSON.parse(byId("data").textContent);
   const table = new TaskTable(data.columns);
@@ -47,6 +53,7 @@ function start() {
     scatter.show(tasks);
   };
   document.querySelectorAll("#quantile svg").forEach(singleOutCurves);
+  document.querySelectorAll(".figures tbody th").forEach(breakAtPluses);
   choice?.addEventListener("change", show);
   show();
 }
