@@ -1,9 +1,10 @@
 //! Each kind of synchronisation orders what it should, and no more.
 
-use super::{COMPETITION as C, STRICT};
+use super::{COMPETITION as C, STRICT, load};
 use crate::explore::exhaust::{Exhauster, Halt};
 use crate::explore::finds::Finds;
 use crate::explore::machine::{Executable, Machine, Setup};
+use crate::explore::{Budget, Outcome, Settings, replay, search};
 
 #[test]
 fn a_mutex_excludes() {
@@ -228,11 +229,20 @@ fn a_race_that_needs_more_threads_than_are_told_apart_rules_out_a_proof() {
 
 #[test]
 fn a_thousand_threads_are_started() {
-    let race = C.races(
+    let program = load(
         "THREAD(f) { LOCKED(x++); return 0; }
          int main() { for (int i = 0; i < 1000; i++) START(t, f); x = 0; }",
     );
-    assert_eq!(race.threads.len(), 1001);
+    // The samplers' patience is a part of the budget, and the usual one of tests is too small.
+    let settings = Settings {
+        budget: Budget::default(),
+        ..C.settings()
+    };
+    let Outcome::Race(races) = search(&program, &settings) else {
+        panic!("no race");
+    };
+    assert_eq!(races[0].threads.len(), 1001);
+    assert!(replay(&program, &races[0].schedule, &settings).is_ok());
 }
 
 #[test]
