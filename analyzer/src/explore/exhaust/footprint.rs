@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::explore::machine::{Frame, ThreadId, Touch};
+use crate::explore::machine::{Frame, Thread, ThreadId, Touch};
 
 /// A hash of the call stack of an atomic access. A collision only makes regions shorter.
 type Context = u64;
@@ -85,6 +85,16 @@ impl Regions {
             thread,
             touch,
             context,
+        }));
+    }
+
+    /// Adds the accesses of the call in which a region ends because it has to wait.
+    pub fn add_waiting(&mut self, id: ThreadId, thread: &Thread) {
+        let touches = thread.pending.iter().flat_map(|pending| &pending.touches);
+        self.0.extend(touches.map(|&touch| Access {
+            thread: id,
+            touch,
+            context: None,
         }));
     }
 

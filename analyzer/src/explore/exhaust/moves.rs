@@ -11,8 +11,8 @@
 //! before it they can do after it, since a try-lock may fail in any case.
 //!
 //! Under RC11 there are no regions, and far fewer steps are visible. A thread stops only at an atomic
-//! load or read-modify-write of shared memory, and at a library call that may wait. It runs straight
-//! through the rest, and that loses no race:
+//! load or read-modify-write of shared memory, at a library call that may wait, and at the post of a
+//! semaphore. It runs straight through the rest, and that loses no race:
 //!
 //! - A store or a fence that runs early takes no choice from other threads. Their loads can still
 //!   read the older stores, and their stores can still go ahead of it.
@@ -73,6 +73,8 @@ impl Exhauster<'_> {
                     // A region that ends in a wait, or in the end of the program, enables nothing.
                     if run.synchronised || run.stop == Stop::Interrupted {
                         successors.extend(next);
+                    } else if let Some(next) = next {
+                        regions.add_waiting(thread, next.state.thread(thread));
                     }
                 })?;
             }

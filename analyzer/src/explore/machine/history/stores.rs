@@ -63,6 +63,16 @@ pub struct Store {
 }
 
 impl Store {
+    /// Whether both are known to hold the same bits, which `0.0` and `-0.0` do not.
+    pub(super) fn has_value_of(&self, other: &Self) -> bool {
+        self.value.0 == other.value.0
+            && match (self.value.1, other.value.1) {
+                (Value::Unknown, _) => false,
+                (Value::Float(a), Value::Float(b)) => a.to_bits() == b.to_bits(),
+                (a, b) => a == b,
+            }
+    }
+
     pub(super) fn is_written_in(&self, clock: &Clock) -> bool {
         self.stamp.is_some_and(|stamp| clock.has(stamp))
     }

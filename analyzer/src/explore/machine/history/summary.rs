@@ -123,12 +123,12 @@ impl History {
     fn is_idle(&self, location: &Rc<Location>, position: usize) -> bool {
         let (before, store) = (&location.stores[position - 1], &location.stores[position]);
         let is_in_row = |other: &Rc<Store>| {
-            (other.value, other.id.thread) == (store.value, store.id.thread)
+            other.has_value_of(store)
+                && other.id.thread == store.id.thread
                 && !(other.is_update || other.is_seq_cst)
         };
         let row = location.stores.get(position - 1..position + 2);
-        store.value == before.value
-            && store.value.1 != Value::Unknown
+        store.has_value_of(before)
             && (store.is_update || row.is_some_and(|row| row.iter().all(is_in_row)))
             && store.view.clock.includes(&before.view.clock)
             && !self.tells_more(&store.view.clock, &before.view.clock, location)

@@ -183,7 +183,12 @@ impl Cpu<'_> {
                 .gate(Wait::Sync)
                 .and_then(|()| self.semaphore_error(EOVERFLOW));
         }
-        self.gate(Wait::Release)?;
+        // A waiter learns from every post before it, also from one that it did not need. Under RC11
+        // an early post would so order accesses that a late one leaves racing.
+        self.gate(match self.state.is_covering() {
+            true => Wait::Sync,
+            false => Wait::Release,
+        })?;
         self.release(Channel::Object(place.at));
         self.set_semaphore(place, count + 1, "posts")
     }
