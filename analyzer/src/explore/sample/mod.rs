@@ -51,7 +51,6 @@ pub(super) struct Sampler<'a> {
     /// The most steps that a run was allowed, and the most that one has used up.
     longest_limit: u64,
     longest_cut: u64,
-    /// The most steps of a run that has come to its end.
     longest_whole: u64,
 }
 
@@ -82,6 +81,11 @@ impl<'a> Sampler<'a> {
 
     pub fn spent(&self) -> u64 {
         self.spent_by_length.iter().sum()
+    }
+
+    /// The most steps of a run that has come to its end.
+    pub fn longest_whole(&self) -> u64 {
+        self.longest_whole
     }
 
     /// The steps spent since a run last got somewhere new.

@@ -40,10 +40,28 @@ pub(super) struct Standing {
     /// The first of them that is not due to a call that was made to fail.
     pub cause: Option<(Fault, Point)>,
     pub proof: Proof,
+    pub sampled: Sampled,
     /// Whether its samplers have got nowhere new for a while.
     pub is_quiet: bool,
     /// Whether further rounds would do nothing of use.
     pub is_idle: bool,
+}
+
+/// How much some samplers have run, in steps.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sampled {
+    pub total: u64,
+    /// The longest run that has come to its end.
+    pub longest: u64,
+}
+
+impl Sampled {
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            total: self.total + other.total,
+            longest: self.longest.max(other.longest),
+        }
+    }
 }
 
 /// How far exhausting the states has got.
@@ -145,7 +163,12 @@ impl<'a> Lane<'a> {
             .samplers
             .iter()
             .flat_map(|(sampler, _)| sampler.faults());
+        let sampled = self.samplers.iter().map(|(sampler, _)| Sampled {
+            total: sampler.spent(),
+            longest: sampler.longest_whole(),
+        });
         Standing {
+            sampled: sampled.fold(Sampled::default(), Sampled::and),
             races: self.finds.take(),
             faults: faults.copied().collect(),
             cause: self

@@ -16,7 +16,7 @@ use super::finds::{Finds, Places, places_of};
 use super::machine::{Fault, Machine};
 use super::{Execution, Outcome, Settings};
 use crate::ir::Point;
-use lane::{Lane, Orders, Proof, Standing};
+use lane::{Lane, Orders, Proof, Sampled, Standing};
 
 const FIRST_ROUND: u64 = 1 << 13;
 /// After a race, the search for more ends when so many steps of sampling bring none. The
@@ -102,6 +102,7 @@ impl<'a> Search<'a> {
             let is_idle = first.is_idle && second.is_idle;
             let is_quiet = first.is_quiet && second.is_quiet;
             let cause = second.cause.or(first.cause);
+            let sampled = second.sampled.and(first.sampled);
             let faults = [second.faults, first.faults].concat();
             if self.add_races(second.races.into_iter().chain(first.races)) {
                 total_at_race = total;
@@ -112,7 +113,7 @@ impl<'a> Search<'a> {
             };
             let is_over = is_idle || is_all_known(&first.proof, &faults, is_quiet);
             if self.races.is_empty() {
-                if let Some(outcome) = self.without_race(&first.proof, cause, is_over) {
+                if let Some(outcome) = self.without_race(&first.proof, cause, sampled, is_over) {
                     return outcome;
                 }
                 orders.steps = FIRST_ROUND.max(total / 4);
@@ -145,6 +146,7 @@ impl<'a> Search<'a> {
         &self,
         proof: &Proof,
         cause: Option<(Fault, Point)>,
+        sampled: Sampled,
         is_over: bool,
     ) -> Option<Outcome> {
         let states = proof.states;
@@ -154,6 +156,8 @@ impl<'a> Search<'a> {
         // A proof may be stopped for want of a value that real runs have, so these say best what is
         // wrong, if they are stopped too.
         let fault = proof.obstacle.map(|obstacle| cause.unwrap_or(obstacle));
+        // What stops only a proof is of no interest if none is asked for.
+        let fault = fault.filter(|_| self.settings.prove || cause.is_some());
         let reason = match (fault, proof.limit) {
             _ if !is_over => return None,
             (Some((fault, point)), _) => self.machine.describe(fault, point),
@@ -164,9 +168,11 @@ impl<'a> Search<'a> {
             _ if proof.has_unconfirmed => {
                 "the explorer met a possible race, but no execution that leads to it".to_owned()
             }
-            _ if !self.settings.prove => {
-                "the explorer found no race, and was not asked for a proof".to_owned()
-            }
+            _ if !self.settings.prove => format!(
+                "the explorer found no race in {} steps of sampling (its longest whole run took \
+                 {}), and was not asked for a proof",
+                sampled.total, sampled.longest
+            ),
             (None, Some(limit)) => format!("the explorer reached {limit}"),
             (None, None) => format!("the explorer's budget ran out after {states} states"),
         };
