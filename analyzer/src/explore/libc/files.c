@@ -132,6 +132,7 @@ static int begin_with_node(int directory_fd, const char *path, char **full, stru
 
 int openat(int directory_fd, const char *name, int flags, int mode) {
     if (flags & (O_PATH | O_TMPFILE)) sim_unmodelled("`O_PATH` or `O_TMPFILE`");
+    heed_cancellation();
     char *path;
     int error = begin_with_path(directory_fd, name, &path);
     if (error) return finish(error);
@@ -442,6 +443,7 @@ void *mmap(void *address, size_t size, int protection, int flags, int fd, offset
     if (!memory) return (void *)-1;
     if (!(flags & MAP_ANONYMOUS) && pread(fd, memory, size, start) < 0)
         sim_unmodelled("a mapping of something that is not a file");
+    sim_protect(memory, size, protection);
     return memory;
 }
 
@@ -453,10 +455,16 @@ int madvise(void *start, size_t size, int advice) {
     return 0;
 }
 
-// Protection is not enforced: a program that touches a guard page is not stopped there.
-int mprotect(void *start, size_t size, int protection) { return 0; }
+int mprotect(void *start, size_t size, int protection) {
+    return sim_protect(start, size, protection) ? fail(EINVAL) : 0;
+}
+
+int msync(void *start, size_t size, int flags) {
+    enter_cancellable();
+    return finish(0);
+}
+
 int posix_madvise(void *start, size_t size, int advice) { return 0; }
-int msync(void *start, size_t size, int flags) { return 0; }
 int mlock(const void *start, size_t size) { return 0; }
 int munlock(const void *start, size_t size) { return 0; }
 int mlockall(int flags) { return 0; }

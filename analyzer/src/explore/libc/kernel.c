@@ -63,6 +63,12 @@ static void enter_cancellable(void) {
     attend(1);
 }
 
+// The same for one that takes the lock later.
+static void heed_cancellation(void) {
+    enter_cancellable();
+    leave();
+}
+
 // How a call that waits responds to signals and to cancellation.
 enum { IS_RESTARTABLE = 1, IS_CANCELLABLE = 2 };
 

@@ -68,7 +68,8 @@ const FILES: &[(&str, Coverage)] = &[
 const OPTIONAL: &str = "printf vprintf fprintf vfprintf puts fputs putchar putc fputc _IO_putc fwrite \
                         fflush perror pthread_exit thrd_exit strdup strndup";
 /// Variables whose values are facts about one world.
-const WORLD_VARIABLES: &str = "environ program_invocation_name program_invocation_short_name";
+const WORLD_VARIABLES: &str = "environ _environ __environ program_invocation_name \
+                               program_invocation_short_name __progname __progname_full";
 /// What the interpreter looks for in every program that has the library.
 const ROOTS: [&str; 6] = [
     "stdout",
@@ -247,12 +248,12 @@ impl<'p> Linked<'p> {
             || globals.iter().any(|global| global.name == name)
     }
 
-    /// Whether the program can learn a fact about one world from a variable.
+    /// Whether the program has a variable that the library shares with it for a fact about one
+    /// world. A definition of its own takes the place of the library's.
     pub fn shows_world(&self) -> bool {
-        let mut globals = WORLD_VARIABLES
-            .split(' ')
-            .filter_map(|name| self.global(name));
-        globals.any(|global| self.is_own(global))
+        let is_listed = |name: &str| WORLD_VARIABLES.split(' ').any(|other| other == name);
+        let mut globals = self.program.globals[..self.own_globals].iter();
+        globals.any(|global| global.external && is_listed(&global.name))
     }
 }
 

@@ -99,7 +99,7 @@ extern instant sim_now(void), sim_deadline(int clock, const struct timespec *tim
 extern void sim_sleep_until(instant time), sim_set_alarm(instant time);
 extern int sim_thread_number(pthread_t thread), sim_is_alive(pthread_t thread);
 extern void sim_nudge(pthread_t thread, int is_cancelled), sim_end_thread(void *result);
-extern unsigned long long sim_signal_mask(void);
+extern unsigned long long sim_signal_mask(void), sim_signal_mask_of(pthread_t thread);
 extern void sim_set_signal_mask(unsigned long long mask);
 extern pthread_t sim_thread_for_signal(int signal);
 extern int sim_refers_to(const char *name);
@@ -110,7 +110,7 @@ extern void sim_fill_field(const char *format, int index, void *target);
 extern int sim_format(char **text, const char *format, va_list arguments);
 extern int sim_scan(const char *text, size_t *length, int is_all, const char *format, va_list);
 extern void *sim_map(size_t size);
-extern int sim_unmap(void *start, size_t size);
+extern int sim_unmap(void *start, size_t size), sim_protect(void *start, size_t size, int flags);
 
 // What data.rs supplies.
 extern const int sim_has_test_input;

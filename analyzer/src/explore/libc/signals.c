@@ -50,7 +50,10 @@ static void nudge(struct thread *thread) {
     wake_all();
 }
 
+// A signal that ends or stops the process does so at once, also for the thread that sends it.
 static void send_to_thread(pthread_t id, int signal) {
+    int is_fatal = actions[signal].handler == (handler)SIG_DFL && !is_ignored(signal);
+    if (is_fatal && !(sim_signal_mask_of(id) & signal_bit(signal))) abort();
     struct thread *thread = thread_record(id);
     if (signal >= 32 && thread->pending & signal_bit(signal))
         sim_unmodelled("a real-time signal that is queued twice");

@@ -153,6 +153,7 @@ int listen(int fd, int backlog) {
 }
 
 int connect(int fd, const void *given, socklen_t size) {
+    heed_cancellation();
     struct address address = address_from(given, size);
     struct file *file;
     int error = begin_with_socket(fd, &file);
@@ -170,6 +171,7 @@ int connect(int fd, const void *given, socklen_t size) {
 }
 
 int accept4(int fd, void *peer, socklen_t *room, int flags) {
+    heed_cancellation();
     struct file *listener;
     int error = begin_with_socket(fd, &listener);
     while (!error && !listener->socket->waiting)

@@ -1,8 +1,9 @@
 //! Reading and writing memory: checking an access, and turning values into bytes and back.
 
+use super::command_line::FLEETING_WORD;
 use super::cpu::{Cpu, Flow, undefined, unmodelled};
 use super::eval::OUT_OF_BOUNDS;
-use super::{Byte, Fault, Object, ObjectId, Pointer, Symbol, SyncObject, Touch, Value};
+use super::{Byte, Fault, Object, ObjectId, Origin, Pointer, Symbol, Touch, Value};
 use crate::explore::symbolic::Node;
 use crate::ir::{Access, BinaryOp, BitField, GlobalId, Scalar};
 
@@ -61,22 +62,33 @@ impl Cpu<'_> {
         if write && object.read_only {
             return undefined("a write to a constant");
         }
-        if object.shared
-            && matches!(
-                object.origin,
-                super::Origin::Slot(..) | super::Origin::Stack(_)
-            )
-        {
-            self.check_block_life(at.object, object.origin);
+        if !object.protections.allow(at.offset, size as u32, write) {
+            return undefined("an access to a page that is protected or unmapped");
         }
-        Ok(Touch {
+        match object.origin {
+            _ if !object.shared => {}
+            origin @ (Origin::Slot(..) | Origin::Stack(_)) => {
+                self.check_block_life(at.object, origin)
+            }
+            Origin::Global(id) if self.machine.standard_files.contains(&Some(id)) => {
+                self.consult("a member of a standard stream's `FILE`")
+            }
+            origin @ Origin::Runtime(_) if origin == FLEETING_WORD => self.doubt_fleeting_word(),
+            _ => {}
+        }
+        Ok(self.access_at(at, size as u32, write, atomic))
+    }
+
+    /// An access by the instruction that is being executed.
+    pub(super) fn access_at(&self, at: Pointer, size: u32, write: bool, atomic: bool) -> Touch {
+        Touch {
             at,
-            size: size as u32,
+            size,
             write,
             atomic,
             in_section: self.stack.sections > 0,
             point: self.user_point(),
-        })
+        }
     }
 
     /// Whether another thread that is alive may access the object.
@@ -85,8 +97,7 @@ impl Cpu<'_> {
         self.state.alive > 1 && self.state.memory.get(object).is_some_and(is_open)
     }
 
-    /// Checks an access that the instruction will make, and notes it for the gate. One that no
-    /// other thread can be about to meet goes straight to the history.
+    /// Checks an access that the instruction will make, and [notes](Self::note) it.
     pub(super) fn touch(
         &mut self,
         address: Value,
@@ -95,59 +106,29 @@ impl Cpu<'_> {
         atomic: bool,
     ) -> Flow<Pointer> {
         let touch = self.locate(address, size, write, atomic)?;
-        if !self.state.has_company() || size == 0 {
-            return Ok(touch.at);
+        self.note(touch, false).and(Ok(touch.at))
+    }
+
+    /// Notes an access for the gate. One that no other thread can be about to meet goes straight to
+    /// the history. Only a call that destroys a barrier or the like `awaits_users` of it.
+    pub(super) fn note(&mut self, touch: Touch, awaits_users: bool) -> Flow<()> {
+        if !self.state.has_company() || touch.size == 0 {
+            return Ok(());
         }
         let object = self.object(touch.at.object)?;
         if object.read_only || object.internal {
-            return Ok(touch.at);
+            return Ok(());
         }
         let is_shared = object.shared;
-        if !object.syncs.is_empty()
-            && !atomic
-            && !self.machine.sv_comp
-            && self
-                .syncs_in(object, touch.at, size as usize)
-                .next()
-                .is_some()
-        {
-            self.world.meets_atomic_use();
-            let bytes = touch.at..touch.at.plus(size as usize);
-            if write
-                && self
-                    .state
-                    .lingerers
-                    .iter()
-                    .any(|other| bytes.contains(&other.0))
-            {
-                self.rule_out_proof(
-                    "a write over an object that a thread has yet to stop waiting on",
-                );
-            }
+        if !object.syncs.is_empty() && !touch.atomic && !self.machine.sv_comp {
+            self.meet_syncs(touch, awaits_users)?;
         }
         if is_shared && self.state.alive > 1 && !self.state.is_covering() {
             self.pending.touches.push(touch);
         } else if self.state.history.is_some() {
             self.track(touch);
         }
-        Ok(touch.at)
-    }
-
-    /// The locks and the like that overlap these bytes of the object, with their offsets.
-    fn syncs_in<'o>(
-        &self,
-        object: &'o Object,
-        at: Pointer,
-        size: usize,
-    ) -> impl Iterator<Item = (i32, &'o SyncObject)> + use<'o> {
-        let model = self.machine.program.data_model;
-        let before = object.syncs.range(..at.plus(size).offset).rev();
-        let overlaps = move |&(offset, sync): &(i32, &SyncObject)| {
-            offset.saturating_add_unsigned(sync.opaque().size(model)) > at.offset
-        };
-        before
-            .map(|(&offset, sync)| (offset, sync))
-            .take_while(overlaps)
+        Ok(())
     }
 
     pub(super) fn load(&mut self, at: Pointer, access: &Access) -> Flow<Value> {
@@ -165,12 +146,16 @@ impl Cpu<'_> {
     }
 
     pub(super) fn read(&mut self, at: Pointer, scalar: Scalar) -> Flow<Value> {
-        if let Some(bits) = self.object(at.object)?.known_bits(at.offset, scalar.size()) {
+        let object = self.object(at.object)?;
+        if let Some(bits) = object.known_bits(at.offset, scalar.size())
+            && object.syncs.is_empty()
+        {
             return Ok(from_bits(bits.into(), scalar));
         }
         let mut buffer = [Byte::UNKNOWN; LARGEST_SCALAR];
         let bytes = &mut buffer[..LARGEST_SCALAR.min(scalar.size() as usize)];
-        self.object(at.object)?.read(at.offset, bytes);
+        object.read(at.offset, bytes);
+        self.veil_syncs(object, at, bytes);
         Ok(self.decode(bytes, scalar))
     }
 
@@ -188,7 +173,9 @@ impl Cpu<'_> {
 
     pub(super) fn read_bytes(&mut self, at: Pointer, size: u64) -> Flow<Vec<Byte>> {
         let mut bytes = self.block(Byte::UNKNOWN, size)?;
-        self.object(at.object)?.read(at.offset, &mut bytes);
+        let object = self.object(at.object)?;
+        object.read(at.offset, &mut bytes);
+        self.veil_syncs(object, at, &mut bytes);
         Ok(bytes)
     }
 
@@ -213,28 +200,6 @@ impl Cpu<'_> {
             self.overwrite_syncs(at, bytes.len())?;
         }
         self.state.memory.write(at, bytes);
-        Ok(())
-    }
-
-    /// Forgets the locks and the like whose memory is put to a new use.
-    fn overwrite_syncs(&mut self, at: Pointer, size: usize) -> Flow<()> {
-        let mut offsets = Vec::new();
-        for (offset, sync) in self.syncs_in(self.object(at.object)?, at, size) {
-            // The competition's programs may give a lock a smaller type than glibc does.
-            if offset < at.offset && self.machine.sv_comp {
-                continue;
-            }
-            if matches!(sync, SyncObject::Lock(lock) if !lock.holders.is_empty()) {
-                return undefined("a write over a lock that is held");
-            }
-            offsets.push(offset);
-        }
-        for offset in offsets {
-            if self.machine.sv_comp && self.is_contended(at.object) {
-                self.rule_out_proof("a write over a synchronisation object");
-            }
-            self.state.memory.set_sync(Pointer { offset, ..at }, None);
-        }
         Ok(())
     }
 

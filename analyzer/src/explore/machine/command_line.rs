@@ -22,6 +22,8 @@ const MOST_EXPECTED: usize = 32;
 
 const WORD: Origin = Origin::Runtime("a word of the command line");
 const OPAQUE_WORD: Origin = Origin::Runtime("a text from outside");
+/// An opaque word that may lie in a buffer of its thread, which the library overwrites or frees.
+pub(super) const FLEETING_WORD: Origin = Origin::Runtime("a text that `strerror` has built");
 /// An opaque word has as many unknown bytes as Linux allows in one, and then its number.
 const OPAQUE_SIZE: usize = 1 << 17;
 
@@ -177,26 +179,48 @@ impl Cpu<'_> {
     /// A text of which nothing is known. A write to it is a fault, since its size is not known
     /// either.
     pub(super) fn opaque_word(&mut self) -> Flow<Pointer> {
+        self.unknown_text(OPAQUE_WORD)
+    }
+
+    pub(super) fn unknown_text(&mut self, origin: Origin) -> Flow<Pointer> {
         let object = Object {
             read_only: true,
-            ..Object::new(OPAQUE_WORD, OPAQUE_SIZE as u32 + CODE.size() as u32)
+            ..Object::new(origin, OPAQUE_SIZE as u32 + CODE.size() as u32)
         };
         self.allocate(object).map(Pointer::to)
     }
 
-    pub(super) fn is_opaque(&self, address: Value) -> bool {
-        let object = address
-            .as_pointer()
-            .and_then(|at| self.state.memory.get(at.object));
-        object.is_some_and(|object| object.origin == OPAQUE_WORD)
+    /// Whether a text that a function is about to read is an opaque word.
+    pub(super) fn is_opaque(&mut self, address: Value) -> bool {
+        let at = address.as_pointer();
+        let Some(object) = at.and_then(|at| self.state.memory.get(at.object)) else {
+            return false;
+        };
+        let is_fleeting = object.origin == FLEETING_WORD;
+        let is_opaque = is_fleeting || object.origin == OPAQUE_WORD;
+        if is_fleeting && object.shared {
+            self.doubt_fleeting_word();
+        }
+        is_opaque
+    }
+
+    /// Notes a read of such a word that other threads can reach.
+    pub(super) fn doubt_fleeting_word(&mut self) {
+        self.rule_out_proof("a shared result of `strerror`, which its thread may overwrite");
     }
 
     /// Any value of the type, as the conversion of an opaque word. Where a search could spell that
-    /// word, it is the word's own number, so that a race which needs it can be replayed.
-    pub(super) fn opaque_number(&mut self, word: Pointer, scalar: Scalar) -> Flow<Value> {
+    /// word, it is the word's own number, so that a race which needs it can be replayed. That number
+    /// is what `atoi` gives, and any other conversion may differ from it.
+    pub(super) fn opaque_number(
+        &mut self,
+        word: Pointer,
+        scalar: Scalar,
+        base: i128,
+    ) -> Flow<Value> {
         let own = self.read(Pointer::to(word.object).plus(OPAQUE_SIZE), CODE)?;
         let has_own = word.offset == 0 && own != Value::Unknown;
-        if has_own && (scalar == Scalar::INT || self.world.imagines()) {
+        if has_own && ((scalar, base) == (Scalar::INT, 10) || self.world.imagines()) {
             return Ok(self.convert(scalar, own));
         }
         Ok(self.imagine(scalar))

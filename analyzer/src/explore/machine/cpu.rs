@@ -97,6 +97,8 @@ pub(super) struct Cpu<'a> {
     pub extra_cost: u64,
     /// Set by a jump after which the world wants the thread interrupted.
     pub interrupt: bool,
+    /// Whether variables die with their [blocks](super::blocks).
+    pub ends_blocks: bool,
     pace: Pace,
     synchronised: bool,
     race: Option<Race>,
@@ -130,6 +132,7 @@ impl Machine<'_> {
             machine: self,
             state,
             stack: Rc::make_mut(&mut stack),
+            ends_blocks: !self.sv_comp && world.covers_all(),
             world,
             id,
             point,

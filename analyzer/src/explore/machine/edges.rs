@@ -3,6 +3,10 @@
 //! A library call that lets another thread go on *releases* a channel, and the call that goes on
 //! *acquires* it. All that a thread did before a release happens before all that follows any later
 //! acquire of that channel. Creating, ending and joining a thread need no channel.
+//!
+//! Some edges are in doubt: glibc gives them, but it is not clear that the standards do. Neither
+//! verdict may rest on these. So a proof goes without them, and a replay [presumes](Cpu::presume)
+//! them. The samplers go without them too, since they would hide races that another schedule has.
 
 use super::cpu::Cpu;
 use super::history::MOST_THREADS;
@@ -22,9 +26,32 @@ pub enum Channel {
 impl Channel {
     /// The competition's atomic sections exclude each other, as if by one lock.
     pub const SECTIONS: Self = Self::Outside("atomic sections", 0);
+    /// From the registration of an exit handler to its call.
+    pub const EXIT_HANDLERS: Self = Self::Outside("exit handlers", 0);
+}
+
+/// One end of an edge that is in doubt.
+#[derive(Clone, Copy)]
+pub(super) enum Edge {
+    Release(Channel),
+    Acquire(Channel),
+    /// From all that a thread has done, which has ended.
+    From(ThreadId),
 }
 
 impl Cpu<'_> {
+    pub(super) fn presume(&mut self, edge: Edge) {
+        let history = self.state.history.as_mut();
+        let Some(history) = history.filter(|_| self.world.presumes_edges()) else {
+            return;
+        };
+        match edge {
+            Edge::Release(channel) => history.release(self.id, channel),
+            Edge::Acquire(channel) => history.acquire(self.id, channel),
+            Edge::From(ended) => history.join(self.id, ended),
+        }
+    }
+
     pub(super) fn release(&mut self, channel: Channel) {
         self.observe(Event::Release(channel));
     }

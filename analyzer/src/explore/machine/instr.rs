@@ -10,11 +10,15 @@ impl Cpu<'_> {
             return self.live();
         };
         self.point = frame.point;
-        let block = self.body()?.block(self.point.block);
-        match block.instrs.get(self.point.index as usize) {
-            Some(instr) => self.instr(instr),
-            None => self.terminator(&block.terminator),
+        let body = self.body()?;
+        let block = body.block(self.point.block);
+        let Some(instr) = block.instrs.get(self.point.index as usize) else {
+            return self.terminator(&block.terminator);
+        };
+        if self.ends_blocks && !body.inner_blocks.is_empty() {
+            self.end_blocks(body, instr.span)?;
         }
+        self.instr(instr)
     }
 
     fn instr(&mut self, instr: &Instr) -> Flow<()> {

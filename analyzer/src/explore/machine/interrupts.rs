@@ -15,7 +15,7 @@ pub struct Interrupts {
     pub mask: u64,
     pub is_nudged: bool,
     /// Whether it ends at its next cancellation point.
-    is_cancelled: bool,
+    pub is_cancelled: bool,
     /// Whether the call that the interrupt has put off would have had to wait for a semaphore.
     was_blocked: bool,
     /// Whether a handler has interrupted that wait.

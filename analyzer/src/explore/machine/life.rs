@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use super::cpu::{Cpu, Flow, Stop, undefined};
-use super::{Event, Key, Life, ObjectId, Origin, Progress, Status, Value, Wait};
-use crate::ir::{FunctionId, Span};
+use super::edges::Edge;
+use super::{Channel, Event, Key, Life, Progress, Status, Value, Wait};
+use crate::ir::FunctionId;
 use crate::library::Builtin;
 use crate::library::glibc::PTHREAD_DESTRUCTOR_ITERATIONS;
 
@@ -113,6 +114,7 @@ impl Cpu<'_> {
         }
         self.gate(if matters { Wait::Sync } else { Wait::Release })?;
         if self.state.alive == 1 {
+            (self.state.thread_ids()).for_each(|ended| self.presume(Edge::From(ended)));
             return Ok(Life::Exit);
         }
         self.finish(result);
@@ -132,45 +134,6 @@ impl Cpu<'_> {
             Status::Finished(result)
         };
         self.observe(Event::Finish);
-    }
-
-    /// A variable of an inner block dies with that block, and gcc may then use its memory for
-    /// another. The IR keeps it to the end of the function. So there is no proof if this thread
-    /// uses one whose owner is outside its block.
-    pub(super) fn check_block_life(&mut self, object: ObjectId, origin: Origin) {
-        if !self.machine.sv_comp
-            && self.world.covers_all()
-            && self.has_left_block(object, origin) == Some(true)
-        {
-            self.rule_out_proof("a use of a variable after the end of its block");
-        }
-    }
-
-    fn has_left_block(&self, object: ObjectId, origin: Origin) -> Option<bool> {
-        let mut stacks = self
-            .state
-            .threads
-            .iter()
-            .filter_map(|thread| thread.stack.as_ref());
-        let owner = stacks.find_map(|stack| {
-            let rank = stack.objects.iter().position(|&other| other == object)?;
-            stack.frames.iter().rfind(|frame| frame.objects <= rank)
-        })?;
-        let body = self
-            .machine
-            .program
-            .function(owner.point.function)
-            .body
-            .as_ref()?;
-        let overlap = |a: Span, b: Span| a.start < b.end && b.start < a.end;
-        let block = match origin {
-            Origin::Slot(_, slot) => body.slots.get(slot.index())?.block,
-            Origin::Stack(span) => (body.inner_blocks.iter().copied())
-                .filter(|&block| overlap(block, span))
-                .max_by_key(|block| block.start),
-            _ => None,
-        };
-        Some(!overlap(block?, self.machine.span_at(owner.point)))
     }
 
     /// Notes that another thread gets this value.
@@ -205,6 +168,7 @@ impl Cpu<'_> {
         {
             return undefined("a second thread that calls `exit`");
         }
+        self.presume(Edge::Acquire(Channel::EXIT_HANDLERS));
         let called = self.call_back(handler, &[], Progress::Waited);
         if called == Err(Stop::Again) {
             let process = Rc::make_mut(&mut self.state.process);

@@ -2,8 +2,10 @@
 
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::rc::Rc;
 
+use super::protection::{Protection, Protections};
 use super::sync::SyncObject;
 use super::{Byte, ObjectId, Pointer};
 use crate::ir::{FunctionId, GlobalId, SlotId, Span};
@@ -53,6 +55,7 @@ pub struct Object {
     pub pages: BTreeMap<u32, Rc<Page>>,
     /// The locks and the like in the object, by offset.
     pub syncs: BTreeMap<i32, SyncObject>,
+    pub protections: Protections,
 }
 
 impl Object {
@@ -67,6 +70,7 @@ impl Object {
             alignment: 1,
             pages: BTreeMap::new(),
             syncs: BTreeMap::new(),
+            protections: Protections::default(),
         }
     }
 
@@ -297,6 +301,12 @@ impl Memory {
                 object.shared = true;
                 work.extend(object.pointees());
             }
+        }
+    }
+
+    pub fn protect(&mut self, id: ObjectId, bytes: Range<u32>, protection: Protection) {
+        if let Some(object) = self.get_mut(id) {
+            object.protections.set(bytes, protection);
         }
     }
 

@@ -5,6 +5,7 @@
 mod access;
 mod addresses;
 mod atomics;
+mod blocks;
 mod calls;
 mod command_line;
 mod cpu;
@@ -21,6 +22,8 @@ mod memory;
 mod natives;
 mod operators;
 mod outside;
+mod overlaps;
+mod protection;
 mod state;
 mod statics;
 mod stops;
@@ -31,7 +34,7 @@ mod world;
 use std::rc::Rc;
 
 use super::{TestInput, Text, libc};
-use crate::ir::{BlockId, FunctionId, InstrKind, Order, Point, Program, Span};
+use crate::ir::{BlockId, FunctionId, GlobalId, InstrKind, Order, Point, Program, Span};
 
 pub(super) use cpu::{Pace, Race, Run, Stop};
 pub(super) use edges::Channel;
@@ -56,6 +59,8 @@ pub(super) struct Machine<'p> {
     /// What a thread runs when it is nudged.
     interrupt: Option<FunctionId>,
     replaces_allocator: bool,
+    /// The `FILE`s of the standard streams, if the program has the library's C.
+    standard_files: [Option<GlobalId>; 3],
     /// What a search tries as arguments, beside numbers.
     expected_words: Vec<Text>,
     pub has_exit_handlers: bool,
@@ -107,6 +112,7 @@ impl<'p> Machine<'p> {
             hidden,
             interrupt: executable.linked.function("sim_interrupt"),
             replaces_allocator: libc::replaces_allocator(program),
+            standard_files: natives::STANDARD_FILES.map(|name| executable.linked.global(name)),
             expected_words: command_line::expected_words(executable),
             has_exit_handlers: !program.destructors.is_empty() || calls("atexit"),
             uses_errno: executable.linked.refers_to("__errno_location"),

@@ -61,6 +61,15 @@ pub enum SyncObject {
 }
 
 impl SyncObject {
+    /// Whether glibc's bytes for it are those of a static initializer.
+    pub fn is_as_initialized(&self) -> bool {
+        matches!(self, Self::Lock(lock) if lock.opaque != Opaque::SpinLock
+            && matches!(lock.kind, None | Some(MutexKind::Normal))
+            && lock.holders.is_empty()
+            && lock.robustness.is_none()
+            && !lock.has_ceiling)
+    }
+
     pub fn opaque(&self) -> Opaque {
         match *self {
             Self::Lock(Lock { opaque, .. }) | Self::Destroyed(opaque) => opaque,

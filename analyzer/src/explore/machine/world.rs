@@ -133,6 +133,11 @@ pub trait World {
         Value::Unknown
     }
 
+    /// Whether its history has the edges that are in doubt, as that of a confirmed race must.
+    fn presumes_edges(&self) -> bool {
+        false
+    }
+
     /// The value of the term, unless a proof would have to try several.
     fn pin_if_cheap(&mut self, term: Term) -> Option<i128> {
         self.pin(term, None).ok()

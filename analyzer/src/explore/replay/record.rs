@@ -213,6 +213,10 @@ impl World for Follower<'_> {
         Ok(self.terms.value(term, &|_| 0))
     }
 
+    fn presumes_edges(&self) -> bool {
+        true
+    }
+
     fn stops_at(&mut self, _: [Touch; 2]) -> bool {
         self.is_at_end && self.script.earlier.is_none()
     }

@@ -4,6 +4,7 @@ mod against_gcc;
 mod against_glibc;
 mod against_table;
 mod axioms;
+mod doubts;
 mod inputs;
 mod library;
 mod memory;

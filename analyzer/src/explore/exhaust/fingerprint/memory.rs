@@ -75,6 +75,9 @@ impl Walk<'_, '_> {
         for (&index, page) in &object.pages {
             self.page(index, page, object.fill());
         }
+        if !object.protections.is_empty() {
+            object.protections.hash(&mut self.hasher);
+        }
         self.word(!(object.syncs.len() as u64));
         for (&offset, sync) in &object.syncs {
             self.word(offset as u32);

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use super::{Args, Function};
 use crate::explore::machine::cpu::{Cpu, Flow, Stop, undefined};
-use crate::explore::machine::{Byte, Object, Origin, Pointer, Value, Wait};
+use crate::explore::machine::edges::Edge;
+use crate::explore::machine::{Byte, Channel, Object, Origin, Pointer, Value, Wait};
 use crate::ir::{BlockId, Scalar};
 
 /// A `jmp_buf` points to such an object, which holds the place of the call and dies with its frame.
@@ -27,6 +28,7 @@ impl Cpu<'_> {
     pub(super) fn at_exit(&mut self, args: &Args) -> Flow<Value> {
         let handler = self.function(args.get(0))?;
         self.gate(Wait::Sync)?;
+        self.presume(Edge::Release(Channel::EXIT_HANDLERS));
         self.extra_cost += self.state.process.exit_handlers.len() as u64 / 64;
         Rc::make_mut(&mut self.state.process)
             .exit_handlers

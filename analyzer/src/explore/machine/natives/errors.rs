@@ -1,6 +1,7 @@
 //! The messages for the values of `errno`.
 
 use super::{Args, Function};
+use crate::explore::machine::command_line::FLEETING_WORD;
 use crate::explore::machine::cpu::{Cpu, Flow};
 use crate::explore::machine::{Object, Origin, Pointer, Value};
 use crate::library::glibc::errno::{EINVAL, ERANGE};
@@ -66,7 +67,8 @@ pub(super) fn message(code: i128) -> String {
 }
 
 impl Cpu<'_> {
-    /// A proof knows no `errno` after most calls, and so no message.
+    /// A proof knows no `errno` after most calls, and so no message. glibc builds the text for a
+    /// number that is no error in a buffer of the thread's.
     fn error_text(&mut self, code: Value) -> Flow<Value> {
         self.gate_access()?;
         if self.world.covers_all() {
@@ -76,7 +78,11 @@ impl Cpu<'_> {
                     "an error with no message, whose text the next call overwrites",
                 );
             }
-            return self.opaque_word().map(Value::from);
+            let text = match is_known {
+                true => self.opaque_word(),
+                false => self.unknown_text(FLEETING_WORD),
+            };
+            return text.map(Value::from);
         }
         let message = message(self.number(code)?);
         let origin = Origin::Runtime("the message of an error");

@@ -1,10 +1,12 @@
 //! `malloc` and its family, and mappings.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::{Args, Function};
 use crate::explore::arithmetic::limits;
 use crate::explore::machine::cpu::{Cpu, Flow, undefined, unmodelled};
+use crate::explore::machine::protection::Protection;
 use crate::explore::machine::{Event, Object, Origin, Pointer, Value, Wait};
 use crate::ir::{DataModel, Span};
 use crate::library::glibc::MALLOC_ALIGNMENT;
@@ -119,7 +121,10 @@ impl Cpu<'_> {
         let object = self.object(at.object)?;
         let (size, shared) = (object.size, object.shared);
         if is_read || !self.machine.sv_comp {
-            self.touch(at.into(), size.into(), !self.machine.sv_comp, false)?;
+            self.note(
+                self.access_at(at, size, !self.machine.sv_comp, false),
+                false,
+            )?;
         }
         if shared && self.state.alive > 1 {
             self.gate(Wait::Sync)?;
@@ -179,8 +184,18 @@ impl Cpu<'_> {
         Ok(Pointer::to(self.allocate(object)?).into())
     }
 
-    /// `sim_unmap`: returns whether the range is not valid. A part of a mapping counts as written,
-    /// and stays.
+    /// The whole pages that `size` bytes from `at` lie in, as far as they belong to its object.
+    fn pages(&mut self, at: Pointer, size: u64) -> Flow<Range<u32>> {
+        let object = self.object(at.object)?;
+        let last = u64::from(object.size.next_multiple_of(PAGE_SIZE));
+        let end = size.saturating_add(at.offset as u64);
+        if object.alignment < PAGE_SIZE || !object.holds(at.offset, 0) || end > last {
+            return unmodelled("a change to pages that other objects may lie in");
+        }
+        Ok(at.offset as u32..(end as u32).next_multiple_of(PAGE_SIZE).min(object.size))
+    }
+
+    /// `sim_unmap`: returns whether the range is not valid. A part of a mapping counts as written.
     pub(super) fn unmap(&mut self, args: &Args) -> Flow<Value> {
         let (at, size) = (self.pointer(args.get(0))?, self.size(args.get(1))?);
         let object = self.object(at.object)?;
@@ -190,12 +205,48 @@ impl Cpu<'_> {
         if size == 0 || at.offset % PAGE_SIZE as i32 != 0 {
             return Ok(true.into());
         }
-        if at.offset == 0 && size > u64::from(object.size - PAGE_SIZE) {
+        if at.offset == 0 && size > u64::from(object.size.saturating_sub(PAGE_SIZE)) {
             self.condemn(at, false)?;
             self.state.memory.release(at.object);
-        } else if !self.machine.sv_comp {
-            self.touch(at.into(), size, true, false)?;
+            return Ok(false.into());
         }
+        let pages = self.pages(at, size)?;
+        if !self.machine.sv_comp {
+            self.note(self.access_at(at, pages.len() as u32, true, false), false)?;
+        }
+        self.set_protection(at, pages, Protection::Unmapped)
+    }
+
+    /// `sim_protect(start, size, flags)`: returns whether the range is not valid.
+    pub(super) fn protect(&mut self, args: &Args) -> Flow<Value> {
+        const PROT_READ: i128 = 1;
+        const PROT_WRITE: i128 = 2;
+        let (at, size) = (self.pointer(args.get(0))?, self.size(args.get(1))?);
+        let pages = self.pages(at, size)?;
+        if !pages.start.is_multiple_of(PAGE_SIZE) {
+            return Ok(true.into());
+        }
+        if self.object(at.object)?.protections.strictest(pages.clone()) == Protection::Unmapped {
+            return unmodelled("a change to pages that are unmapped");
+        }
+        let protection = match self.number(args.get(2))? {
+            flags if flags & PROT_WRITE != 0 => Protection::Writable,
+            flags if flags & PROT_READ != 0 => Protection::Readable,
+            _ => Protection::Closed,
+        };
+        self.set_protection(at, pages, protection)
+    }
+
+    fn set_protection(
+        &mut self,
+        at: Pointer,
+        pages: Range<u32>,
+        protection: Protection,
+    ) -> Flow<Value> {
+        if self.is_contended(at.object) {
+            self.gate(Wait::Sync)?;
+        }
+        self.state.memory.protect(at.object, pages, protection);
         Ok(false.into())
     }
 }

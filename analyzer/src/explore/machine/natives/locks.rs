@@ -3,6 +3,7 @@
 use super::sync_objects::failure;
 use super::{Args, Function};
 use crate::explore::machine::cpu::{Cpu, Flow, undefined, unmodelled};
+use crate::explore::machine::edges::Edge;
 use crate::explore::machine::sync::{Lock, Robustness};
 use crate::explore::machine::{Byte, Channel, Event, Place, Pointer, SyncObject, Value, Wait};
 use crate::ir::Scalar;
@@ -19,8 +20,8 @@ pub(super) fn lookup(name: &str) -> Option<Function> {
     })
 }
 
-/// What the holders of a lock in this mode release. Readers do not order each other, so they have
-/// a channel of their own, which only writers acquire.
+/// What the holders of a lock in this mode release. Readers need not order each other, so they have
+/// a channel of their own, which only writers are sure to acquire.
 fn channel(at: Pointer, mode: LockMode) -> Channel {
     Channel::Object(at.plus(usize::from(mode == LockMode::Shared)))
 }
@@ -54,7 +55,9 @@ impl Cpu<'_> {
             None if lock.opaque == Opaque::Mutex
                 && self.object(at.object)?.holds(field.offset, 4) =>
             {
-                let number = self.read(field, Scalar::INT)?;
+                let mut bytes = [Byte::UNKNOWN; 4];
+                self.object(at.object)?.read(field.offset, &mut bytes);
+                let number = self.decode(&bytes, Scalar::INT);
                 let kind = MutexKind::from_number(self.number(number)?);
                 kind.map_or_else(|| unmodelled("a type of mutex that it does not know"), Ok)
             }
@@ -124,7 +127,9 @@ impl Cpu<'_> {
         }
         let is_orphan = self.state.is_orphan(&lock);
         if is_orphan {
-            lock.holders.clear();
+            lock.holders
+                .drain(..)
+                .for_each(|ended| self.presume(Edge::From(ended)));
             lock.robustness = Some(Robustness::Inconsistent);
         }
         let rank = lock.holders.partition_point(|&holder| holder < self.id);
@@ -132,8 +137,12 @@ impl Cpu<'_> {
         lock.exclusive = mode == LockMode::Exclusive;
         self.extra_cost += lock.holders.len() as u64 / 16;
         self.acquire(channel(place.at, LockMode::Exclusive));
-        if lock.exclusive && lock.opaque == Opaque::RwLock {
-            self.acquire(channel(place.at, LockMode::Shared));
+        if lock.opaque == Opaque::RwLock {
+            let readers = channel(place.at, LockMode::Shared);
+            match mode {
+                LockMode::Exclusive => self.acquire(readers),
+                LockMode::Shared => self.presume(Edge::Acquire(readers)),
+            }
         }
         self.set_lock(place, lock);
         self.observe(Event::Lock(place));

@@ -147,7 +147,7 @@ impl Cpu<'_> {
         };
         if let Some(word) = address.as_pointer().filter(|_| self.is_opaque(address)) {
             self.end_opaque_numeral(end)?;
-            return Ok((self.opaque_number(word, scalar)?, true));
+            return Ok((self.opaque_number(word, scalar, base)?, true));
         }
         let (text, spaces) = self.numeral(address)?;
         let found = read_integer(&text[spaces..], base as u32);

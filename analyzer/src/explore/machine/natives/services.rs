@@ -100,6 +100,10 @@ pub(super) fn lookup(name: &str) -> Option<Function> {
         "sim_signal_mask" => {
             |cpu, _| Ok(Value::Int(cpu.state.thread(cpu.id).interrupts.mask.into()))
         }
+        "sim_signal_mask_of" => |cpu, args| {
+            let thread = cpu.named_thread(args.get(0))?;
+            Ok(Value::Int(cpu.state.thread(thread).interrupts.mask.into()))
+        },
         "sim_set_signal_mask" => |cpu, args| {
             cpu.state.thread_mut(cpu.id).interrupts.mask = cpu.number(args.get(0))? as u64;
             DONE
@@ -118,6 +122,7 @@ pub(super) fn lookup(name: &str) -> Option<Function> {
         "sim_scan" => |cpu, args| cpu.scan_for_library(args),
 
         "sim_map" => |cpu, args| cpu.map(args.get(0)),
+        "sim_protect" => |cpu, args| cpu.protect(args),
         "sim_unmap" => |cpu, args| cpu.unmap(args),
         _ => return None,
     })

@@ -10,6 +10,7 @@ use std::rc::Rc;
 use super::strings::UNLIMITED;
 use super::{Args, Function};
 use crate::explore::machine::cpu::{Cpu, Flow, unmodelled};
+use crate::explore::machine::edges::Edge;
 use crate::explore::machine::{Channel, Memory, Pointer, Value, Wait};
 use crate::ir::{BinaryOp, CompareOp, Scalar};
 use crate::library::format::{self, Family, Kind, Piece};
@@ -117,7 +118,9 @@ impl Cpu<'_> {
             Stream::Argument(index) => self.plain_stream(args.get(index)),
             Stream::Variable(name) => self.stream_in(name)?,
         };
-        let Some(descriptor @ (1 | 2)) = descriptor else {
+        // A thread that is cancelled ends where the stream is flushed, which only the twin knows.
+        let is_cancelled = self.state.thread(self.id).interrupts.is_cancelled;
+        let (Some(descriptor @ (1 | 2)), false) = (descriptor, is_cancelled) else {
             return self.delegate(args);
         };
         let result = drop(self, args)?;
@@ -170,6 +173,9 @@ impl Cpu<'_> {
     /// From now on the standard streams are the business of streams.c, which needs their flags.
     pub(super) fn watch_streams(&mut self) -> Flow<()> {
         const SAW_END: i128 = 0x10;
+        // What was printed before took the same locks.
+        self.presume(Edge::Acquire(Channel::Outside("stream", 1)));
+        self.presume(Edge::Acquire(Channel::Outside("stream", 2)));
         if self.state.outside.watches_streams {
             return Ok(());
         }

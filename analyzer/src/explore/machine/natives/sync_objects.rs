@@ -8,7 +8,7 @@
 use super::{Args, Function};
 use crate::explore::machine::cpu::{Cpu, Flow, undefined};
 use crate::explore::machine::sync::{Lock, Robustness};
-use crate::explore::machine::{Event, Place, Pointer, SyncObject, Value, Wait};
+use crate::explore::machine::{Event, Place, Pointer, SyncObject, Touch, Value, Wait};
 use crate::ir::{CompareOp, Scalar};
 use crate::library::ThreadApi;
 use crate::library::glibc::errno::{EBUSY, EINVAL};
@@ -75,13 +75,19 @@ pub(super) fn failure(args: &Args, code: i32) -> Value {
 }
 
 impl Cpu<'_> {
-    fn touch_object(&mut self, at: Pointer, opaque: Opaque, write: bool, atomic: bool) -> Flow<()> {
+    fn locate_object(
+        &mut self,
+        at: Pointer,
+        opaque: Opaque,
+        write: bool,
+        atomic: bool,
+    ) -> Flow<Touch> {
         let room = self
             .object(at.object)?
             .size
             .saturating_sub(at.offset as u32);
         let size = opaque.size(self.machine.program.data_model).min(room);
-        self.touch(at.into(), size.into(), write, atomic).map(drop)
+        self.locate(at.into(), size.into(), write, atomic)
     }
 
     /// Whether uses of synchronisation objects count as accesses.
@@ -101,16 +107,18 @@ impl Cpu<'_> {
         // Under RC11 a plain access does not wait for a use that it could race with, so each use has
         // to be checked against the earlier ones, even while it is not remembered itself.
         if self.watches_objects() || (!self.machine.sv_comp && self.state.is_covering()) {
-            self.touch_object(place.at, opaque, self.world.covers_all(), true)?;
+            let touch = self.locate_object(place.at, opaque, self.world.covers_all(), true)?;
+            self.note(touch, false)?;
         }
         Ok(place)
     }
 
     /// Passes the gate with a call that starts or ends an object's life.
-    fn gate_overwrite(&mut self, address: Value, opaque: Opaque) -> Flow<Place> {
+    fn gate_overwrite(&mut self, address: Value, opaque: Opaque, destroys: bool) -> Flow<Place> {
         let place = self.place(address)?;
         if !self.machine.sv_comp {
-            self.touch_object(place.at, opaque, true, false)?;
+            let touch = self.locate_object(place.at, opaque, true, false)?;
+            self.note(touch, destroys)?;
         }
         if self.is_contended(place.at.object) {
             self.gate(Wait::Sync)?;
@@ -129,7 +137,7 @@ impl Cpu<'_> {
 
     /// Sets up a synchronisation object that nobody is using.
     pub(super) fn initialize(&mut self, address: Value, sync: SyncObject) -> Flow<Value> {
-        let place = self.gate_overwrite(address, sync.opaque())?;
+        let place = self.gate_overwrite(address, sync.opaque(), false)?;
         if self.is_in_use(place.at) {
             return undefined("an initialization of a synchronisation object that is in use");
         }
@@ -142,9 +150,8 @@ impl Cpu<'_> {
         if self.machine.sv_comp {
             return Ok(Value::ZERO);
         }
-        let at = self.place(args.get(0))?.at;
-        self.state.lingerers.retain(|other| other.0 != at);
-        let place = self.gate_overwrite(args.get(0), opaque)?;
+        let place = self.gate_overwrite(args.get(0), opaque, true)?;
+        self.state.lingerers.retain(|other| other.0 != place.at);
         if self.is_in_use(place.at) {
             return match opaque {
                 Opaque::Mutex => Ok(failure(args, EBUSY)),

@@ -45,6 +45,10 @@ impl Cpu<'_> {
         if !self.machine.sv_comp && self.fails()? {
             Rc::make_mut(&mut self.state.process).creation_failed = true;
             self.observe(Event::Failure("fails to create a thread"));
+            // glibc has stored a handle already if it is the kernel that refuses.
+            if self.world.covers_all() {
+                self.write(at, scalar, Value::Unknown)?;
+            }
             return Ok(Value::Int(error.into()));
         }
         if self.stack.sections > 0 {
