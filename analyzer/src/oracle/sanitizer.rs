@@ -31,7 +31,7 @@ struct Case {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Finding {
-    /// It calls a function that exists nowhere, or synchronises in a way that the sanitizer misses.
+    /// It uses a library that exists nowhere, or synchronises in a way that the sanitizer misses.
     NotRun,
     Quiet {
         is_proved: bool,
@@ -64,9 +64,9 @@ impl Bench {
     }
 
     fn examine(&self, case: &Case) -> Finding {
-        let program = frontend::load_text("case.c", &case.text, DataModel::Lp64).unwrap();
+        let program = || frontend::load_text("case.c", &case.text, DataModel::Lp64).unwrap();
         let folder = tempfile::tempdir_in(self.folder.path()).unwrap();
-        if hides_synchronisation(&program, &case.text) || !self.build(&case.text, folder.path()) {
+        if !self.build(&case.text, folder.path()) || hides_synchronisation(&program(), &case.text) {
             Finding::NotRun
         } else if (0..RUNS).any(|seed| shows_race(folder.path(), seed)) {
             let report = analyze(&Request::text("case.c", &*case.text)).unwrap();
@@ -75,7 +75,7 @@ impl Bench {
             }
         } else {
             // This only counts what was at stake, so the explorer's proofs can be left out.
-            let findings = race::check(&program, &Options::default(), false, &|_| {});
+            let findings = race::check(&program(), &Options::default(), false, &|_| {});
             Finding::Quiet {
                 is_proved: findings.proves_race_freedom(),
             }
