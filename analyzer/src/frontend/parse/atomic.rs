@@ -89,6 +89,11 @@ impl Parser<'_> {
         operation: &mut Operation,
     ) -> Checked<Option<NodeId>> {
         let span = operation.span;
+        // gcc calls these full barriers, which C11's operations are not. So no race is confirmed
+        // across one, and no proof rests on that.
+        if stem != "synchronize" && !stem.starts_with("lock_") {
+            operation.setup.push(self.fence(Order::Unclear, span));
+        }
         Ok(Some(match (stem, arguments) {
             ("synchronize", _) => self.fence(Order::SeqCst, span),
             ("lock_test_and_set", &[pointer, value, ..]) => self.fetch(
