@@ -7,9 +7,12 @@ pub enum Assumption {
     ArrayBounds,
     Libraries,
     Assembly,
+    FunctionTypes,
     ReadLocks,
     Counters,
     ArgumentSignedness,
+    /// Only a list of possible races can rest on this, never a proof.
+    Types,
 }
 
 impl Assumption {
@@ -21,9 +24,11 @@ impl Assumption {
             Self::ArrayBounds => "array-bounds",
             Self::Libraries => "libraries",
             Self::Assembly => "assembly",
+            Self::FunctionTypes => "function-types",
             Self::ReadLocks => "read-locks",
             Self::Counters => "counters",
             Self::ArgumentSignedness => "argument-signedness",
+            Self::Types => "types",
         }
     }
 
@@ -40,6 +45,10 @@ impl Assumption {
                 "a library function with no description touches only what it is given"
             }
             Self::Assembly => "inline assembly touches only what its operands reach",
+            Self::FunctionTypes => {
+                "a pointer of unknown origin is only called with the arguments that its function takes"
+            }
+            Self::Types => "addresses are only passed on under types that are meant for them",
             Self::ReadLocks => "a read-write lock has fewer than 2^28 readers at once",
             Self::Counters => "a counter of running threads does not wrap around",
             Self::ArgumentSignedness => {

@@ -68,6 +68,7 @@ impl FromStr for Config {
             sv_comp: file.sv_comp.unwrap_or(true),
             malloc_may_fail: file.malloc_may_fail,
             assume_library: file.assume_library,
+            effort: file.effort.map_or(1, u32::from),
         };
         Ok(Self { name, options })
     }
@@ -116,6 +117,7 @@ struct File {
     malloc_may_fail: bool,
     #[serde(default, deserialize_with = "names")]
     assume_library: Vec<String>,
+    effort: Option<u16>,
 }
 
 /// Reads `[f, g]` or `f`.
@@ -168,7 +170,7 @@ mod tests {
     fn every_key_is_read() {
         let text = "format_version: 1\nname: mine\ndigests: [l, Tid]\nexplore: off\n\
                     ablation: remove\npredicates: generic\nsv_comp: false\n\
-                    malloc_may_fail: true\nassume_library: all";
+                    malloc_may_fail: true\nassume_library: all\neffort: 3";
         let config: Config = text.parse().unwrap();
         let expected = Options {
             digests: "L+TID".parse().unwrap(),
@@ -178,6 +180,7 @@ mod tests {
             sv_comp: false,
             malloc_may_fail: true,
             assume_library: vec!["all".to_owned()],
+            effort: 3,
         };
         assert_eq!((config.name.as_str(), config.options), ("mine", expected));
     }

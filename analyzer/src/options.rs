@@ -26,6 +26,9 @@ pub struct Options {
     /// The functions and variables that no given file defines and no system header declares, but
     /// that belong to a library all the same. The name `all` stands for every such one.
     pub assume_library: Vec<String>,
+    /// How much work each function is worth, as a multiple of the default 1. More effort descends
+    /// into larger functions, and gives up precision later.
+    pub effort: u32,
 }
 
 impl Options {
@@ -53,6 +56,7 @@ impl Default for Options {
             sv_comp: false,
             malloc_may_fail: false,
             assume_library: Vec::new(),
+            effort: 1,
         }
     }
 }

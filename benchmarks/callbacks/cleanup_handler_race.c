@@ -1,5 +1,4 @@
 // The cleanup handler runs when the thread exits.
-// Unconfirmed: the explorer need not unwind a thread.
 #include <pthread.h>
 
 int g;

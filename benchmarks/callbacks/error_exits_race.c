@@ -1,5 +1,4 @@
 // `error` runs the exit handler before the join.
-// Unconfirmed: the explorer does not run `error`.
 #include <error.h>
 #include <pthread.h>
 #include <stdlib.h>

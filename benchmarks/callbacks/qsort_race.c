@@ -1,5 +1,4 @@
 // The comparison function counts its calls in a global.
-// Unconfirmed: the explorer need not run `qsort`.
 #include <pthread.h>
 #include <stdlib.h>
 

@@ -1,5 +1,4 @@
 // The handler, installed through a struct, runs beside main.
-// Unconfirmed: the explorer delivers no signals.
 #include <pthread.h>
 #include <signal.h>
 

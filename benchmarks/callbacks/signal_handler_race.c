@@ -1,5 +1,4 @@
 // The handler runs in the thread that raises the signal, beside main.
-// Unconfirmed: the explorer delivers no signals.
 #include <pthread.h>
 #include <signal.h>
 

@@ -1,5 +1,4 @@
 // A signal handler lowers the counter each time it runs, so the worker is not waited for.
-// Unconfirmed: the explorer delivers no signals.
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>

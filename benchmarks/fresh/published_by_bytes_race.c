@@ -1,5 +1,4 @@
 // The address of the new object is published one byte at a time.
-// Unconfirmed: the explorer loses a pointer whose bits are taken apart.
 #include <pthread.h>
 #include <stdlib.h>
 

@@ -1,5 +1,4 @@
 // The parent is cancelled while it waits for its child.
-// Unconfirmed: the explorer need not follow cancellation.
 #include <pthread.h>
 
 int g;

@@ -1,5 +1,4 @@
 // The join of a handle that went through a pipe gives the address.
-// Unconfirmed: the explorer has no pipes.
 #include <pthread.h>
 #include <unistd.h>
 

@@ -1,5 +1,4 @@
 // A thread that joins itself gets an error.
-// Unconfirmed: the explorer does not let a join fail.
 #include <pthread.h>
 
 int g;

@@ -1,5 +1,4 @@
 // A robust mutex tells that its owner has ended.
-// Unconfirmed: the explorer has no robust mutexes.
 #include <errno.h>
 #include <pthread.h>
 

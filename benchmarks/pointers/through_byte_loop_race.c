@@ -1,5 +1,4 @@
 // The pointer is copied one byte at a time.
-// Unconfirmed: the explorer loses a pointer whose bits are taken apart.
 #include <pthread.h>
 
 int g;

@@ -1,5 +1,4 @@
 // The pointer is split into two 32-bit halves.
-// Unconfirmed: the explorer loses a pointer whose bits are taken apart.
 #include <pthread.h>
 #include <stdint.h>
 

@@ -1,5 +1,4 @@
 // The pointer travels through a pipe.
-// Unconfirmed: the explorer has no file descriptors.
 #include <pthread.h>
 #include <unistd.h>
 

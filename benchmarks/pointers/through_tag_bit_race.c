@@ -1,5 +1,4 @@
 // The pointer carries a tag in its low bit.
-// Unconfirmed: the explorer loses a pointer whose bits are taken apart.
 #include <pthread.h>
 #include <stdint.h>
 

@@ -1,5 +1,4 @@
 // The address is printed through a `va_list`, and parsed again.
-// Unconfirmed: the explorer loses a pointer that is printed.
 #include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>

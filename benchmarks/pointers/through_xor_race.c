@@ -1,5 +1,4 @@
 // The pointer is masked and unmasked.
-// Unconfirmed: the explorer loses a pointer whose bits are taken apart.
 #include <pthread.h>
 #include <stdint.h>
 

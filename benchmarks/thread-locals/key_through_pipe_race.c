@@ -1,5 +1,4 @@
 // A key that went through a pipe still gives its value.
-// Unconfirmed: the explorer has no pipes.
 #include <pthread.h>
 #include <unistd.h>
 

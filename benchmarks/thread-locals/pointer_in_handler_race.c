@@ -1,5 +1,4 @@
 // A handler reaches a local through the interrupted thread's pointer.
-// Unconfirmed: the explorer delivers no signals.
 #include <pthread.h>
 #include <signal.h>
 

@@ -1,5 +1,4 @@
 // A cancelled thread unlocks before it resets the flag.
-// Unconfirmed: the explorer does not cancel threads.
 #include <pthread.h>
 #include <unistd.h>
 

@@ -2,16 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::texts::Text;
+use super::contexts::Context;
+use super::program::texts::Text;
 use crate::digest::ThreadId;
 use crate::domain::{Cell, Interval, ObjectId, Offsets, Place, Set, Target, Targets, Value};
-use crate::ir::{Body, FunctionId, GlobalId, Point, Program, SlotId, Span, id_type};
+use crate::ir::{Body, FunctionId, GlobalId, Point, Program, SlotId, Span};
 use crate::library::{self, Pointer};
-
-id_type!(
-    /// A chain of calls from the function of a unit.
-    Context
-);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -39,6 +35,8 @@ pub enum Kind {
     },
     /// Each thread's value for a key.
     Key,
+    /// What a library's variable points to.
+    BehindVariable(GlobalId),
     /// The pointers that the library has kept with some other object.
     Keeper,
 }
@@ -50,6 +48,9 @@ pub enum Start {
     Zeros,
     /// The library's own data, with pointers into the block itself.
     Linked,
+    /// The same, from a function with no description. It may also lead to all that the library
+    /// has been given along with it.
+    Foreign,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,18 +69,23 @@ pub struct Object {
 }
 
 /// The library may repeat a call that the program itself makes once, so the instances count too.
-type Allocation = (Option<(ThreadId, Context)>, Point, FunctionId, Instances);
+type Allocation = ((ThreadId, Context), Point, FunctionId, Instances);
+
+/// A call in one thread. `None` stands for all calls of libraries.
+type Allocator = (ThreadId, Option<(Point, FunctionId)>);
 
 pub struct Objects {
     all: Vec<Object>,
     first_function: usize,
     /// By global.
     texts: Vec<Option<Text>>,
-    /// The library's variables that the table describes, with their values at the start.
+    /// The variables of libraries, with their values at the start.
     variables: FxHashMap<GlobalId, Value>,
     /// The first slot of each frame; the others follow it.
     frames: FxHashMap<(ThreadId, Context), ObjectId>,
     allocations: FxHashMap<Allocation, ObjectId>,
+    /// How many of those each call has made, and the one that further contexts share.
+    sites: FxHashMap<Allocator, (usize, Option<ObjectId>)>,
     threads: FxHashMap<ThreadId, ObjectId>,
     hidden: FxHashMap<&'static str, ObjectId>,
     keepers: FxHashMap<Option<ObjectId>, ObjectId>,
@@ -99,6 +105,15 @@ pub const ARGUMENTS: ObjectId = ObjectId(3);
 pub const ERRNO: ObjectId = ObjectId(4);
 const FIRST_TEXT: ObjectId = ObjectId(5);
 
+/// Further than any member lies from the start of its struct.
+pub const BEYOND_MEMBERS: i64 = 1 << 40;
+
+/// The offsets of a pointer that a function with no description hands out. It may point anywhere,
+/// so they are no constant. But they are far apart, so that adding a member's offset leaves a trace.
+pub fn library_offsets() -> Offsets {
+    Offsets::scaled(Interval::new(0, 1), BEYOND_MEMBERS)
+}
+
 impl Object {
     pub const fn new(kind: Kind, instances: Instances) -> Self {
         Self {
@@ -115,13 +130,25 @@ impl Object {
 
     /// Whether the library has laid it out, with pointers that lead back into it.
     pub const fn is_linked(&self) -> bool {
+        self.is_foreign()
+            || matches!(
+                self.kind,
+                Kind::Constant
+                    | Kind::Arguments
+                    | Kind::Hidden(_)
+                    | Kind::Heap {
+                        start: Start::Linked,
+                        ..
+                    }
+            )
+    }
+
+    pub const fn is_foreign(&self) -> bool {
         matches!(
             self.kind,
-            Kind::Constant
-                | Kind::Arguments
-                | Kind::Hidden(_)
+            Kind::BehindVariable(_)
                 | Kind::Heap {
-                    start: Start::Linked,
+                    start: Start::Foreign,
                     ..
                 }
         )
@@ -139,13 +166,14 @@ impl Object {
                     | Kind::Text(_)
                     | Kind::Arguments
                     | Kind::Keeper
+                    | Kind::BehindVariable(_)
             ),
         }
     }
 }
 
 impl Objects {
-    pub(super) fn new(program: &Program) -> Self {
+    pub(in crate::analysis) fn new(program: &Program, sv_comp: bool) -> Self {
         let special = SPECIAL.map(|(kind, instances)| Object::new(kind, instances));
         let globals = program
             .globals
@@ -179,6 +207,7 @@ impl Objects {
             variables: FxHashMap::default(),
             frames: FxHashMap::default(),
             allocations: FxHashMap::default(),
+            sites: FxHashMap::default(),
             threads: FxHashMap::default(),
             hidden: FxHashMap::default(),
             keepers: FxHashMap::default(),
@@ -190,6 +219,14 @@ impl Objects {
                     .map(|initial| objects.fixed_pointer(&initial));
                 let initial = initial.unwrap_or(Value::JUNK).with_term(None);
                 objects.variables.insert(GlobalId::new(index), initial);
+            } else if global.init.is_none() && !sv_comp {
+                let kind = Kind::BehindVariable(GlobalId::new(index));
+                let own = add(&mut objects.all, Object::new(kind, Instances::Many));
+                let initial = Value {
+                    targets: Targets::of(own, library_offsets()),
+                    ..Value::JUNK
+                };
+                objects.variables.insert(GlobalId::new(index), initial);
             }
         }
         objects
@@ -199,16 +236,16 @@ impl Objects {
         &self.all[id.index()]
     }
 
-    pub(super) fn is_single(&self, id: ObjectId) -> bool {
+    pub(in crate::analysis) fn is_single(&self, id: ObjectId) -> bool {
         self.get(id).instances == Instances::One
     }
 
-    pub(super) const fn global(global: GlobalId) -> ObjectId {
+    pub(in crate::analysis) const fn global(global: GlobalId) -> ObjectId {
         ObjectId::new(SPECIAL.len() + global.index())
     }
 
     /// The address `offset` bytes into `global`. There are too many strings to tell them apart.
-    pub(super) fn address_in(&self, global: GlobalId, offset: i64) -> Value {
+    pub(in crate::analysis) fn address_in(&self, global: GlobalId, offset: i64) -> Value {
         if let Some(text) = self.texts[global.index()] {
             let object = ObjectId(FIRST_TEXT.0 + text as u32);
             return Value::pointer(Targets::of(object, Offsets::at(offset)));
@@ -223,11 +260,11 @@ impl Objects {
         Value::pointer(place.targets).with_term(place.address)
     }
 
-    pub(super) const fn function(&self, function: FunctionId) -> ObjectId {
+    pub(in crate::analysis) const fn function(&self, function: FunctionId) -> ObjectId {
         ObjectId::new(self.first_function + function.index())
     }
 
-    pub(super) fn functions_in(&self, targets: &Targets) -> Set<FunctionId> {
+    pub(in crate::analysis) fn functions_in(&self, targets: &Targets) -> Set<FunctionId> {
         let functions = targets
             .objects()
             .filter_map(|object| match self.get(object).kind {
@@ -238,7 +275,7 @@ impl Objects {
     }
 
     /// The offsets of `target` that lie in its object.
-    pub(super) fn in_bounds(&self, target: &Target) -> Option<Offsets> {
+    pub(in crate::analysis) fn in_bounds(&self, target: &Target) -> Option<Offsets> {
         let object = Some(self.get(target.object)).filter(|object| object.is_memory())?;
         target.offsets.within(
             0,
@@ -246,7 +283,7 @@ impl Objects {
         )
     }
 
-    pub(super) fn frame(
+    pub(in crate::analysis) fn frame(
         &mut self,
         key: (ThreadId, Context),
         function: FunctionId,
@@ -264,21 +301,33 @@ impl Objects {
         })
     }
 
-    /// The object that `callee` makes at `point`, in one context or with none in all.
-    pub(super) fn allocation(
+    /// The object that `callee` makes at `point` in one context. If a thread has `most` such
+    /// objects already, all further contexts share one.
+    pub(in crate::analysis) fn allocation(
         &mut self,
-        context: Option<(ThreadId, Context)>,
+        context: (ThreadId, Context),
         point: Point,
         callee: FunctionId,
         object: Object,
+        most: usize,
     ) -> ObjectId {
-        *self
-            .allocations
-            .entry((context, point, callee, object.instances))
-            .or_insert_with(|| add(&mut self.all, object))
+        let key = (context, point, callee, object.instances);
+        *self.allocations.entry(key).or_insert_with(|| {
+            if object.instances != Instances::Many {
+                return add(&mut self.all, object);
+            }
+            // The objects of libraries are seldom told apart for long, since calls link them.
+            let site = Some((point, callee)).filter(|_| !object.is_foreign());
+            let (count, common) = self.sites.entry((context.0, site)).or_default();
+            *count += 1;
+            match *count > most {
+                true => *common.get_or_insert_with(|| add(&mut self.all, object)),
+                false => add(&mut self.all, object),
+            }
+        })
     }
 
-    pub(super) fn thread(&mut self, thread: ThreadId) -> ObjectId {
+    pub(in crate::analysis) fn thread(&mut self, thread: ThreadId) -> ObjectId {
         *self.threads.entry(thread).or_insert_with(|| {
             add(
                 &mut self.all,
@@ -287,7 +336,11 @@ impl Objects {
         })
     }
 
-    pub(super) fn hidden(&mut self, name: &'static str, instances: Instances) -> ObjectId {
+    pub(in crate::analysis) fn hidden(
+        &mut self,
+        name: &'static str,
+        instances: Instances,
+    ) -> ObjectId {
         let object = Object::new(Kind::Hidden(name), instances);
         *self
             .hidden
@@ -296,7 +349,7 @@ impl Objects {
     }
 
     /// The object for what is kept with `holder`, or with no holder for all that is kept.
-    pub(super) fn keeper(&mut self, holder: Option<ObjectId>) -> ObjectId {
+    pub(in crate::analysis) fn keeper(&mut self, holder: Option<ObjectId>) -> ObjectId {
         let object = Object::new(Kind::Keeper, Instances::Many);
         *self
             .keepers
@@ -304,13 +357,13 @@ impl Objects {
             .or_insert_with(|| add(&mut self.all, object))
     }
 
-    /// The value that the library gives `global` at the start, if the table describes it.
-    pub(super) fn variable(&self, global: GlobalId) -> Option<&Value> {
+    /// The value that the library gives `global` at the start, if it is a library's.
+    pub(in crate::analysis) fn variable(&self, global: GlobalId) -> Option<&Value> {
         self.variables.get(&global)
     }
 
     /// The value of a description's pointer, as far as that does not depend on a call.
-    pub(super) fn fixed_pointer(&mut self, pointer: &Pointer) -> Value {
+    pub(in crate::analysis) fn fixed_pointer(&mut self, pointer: &Pointer) -> Value {
         match pointer {
             Pointer::Number(number) => Value::constant(*number),
             Pointer::Null => Value::constant(0),

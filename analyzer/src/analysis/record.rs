@@ -5,16 +5,17 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::analyzer::Analyzer;
-use super::objects::{Context, Kind, Objects};
-use super::query::Query;
-use super::run::Run;
-use super::state::State;
+use super::contexts::Context;
+use super::memory::Store;
+use super::objects::Objects;
 use crate::assumption::Assumption;
-use crate::digest::{Guest, Ledger, Product, Stamps, Thread, ThreadId};
-use crate::domain::{Cell, ObjectId, Place, Target, Targets, Value};
+use crate::digest::{Ledger, Stamps, Thread, ThreadId};
+use crate::domain::{Cell, ObjectId, Offsets, Place, Target, Targets};
 use crate::ir::{FunctionId, Point, Span};
-use crate::solver::system::{System, Unknown};
+use crate::solver::system::Unknown;
+
+/// Each thread's start function, and where it is created.
+pub type Starts = FxHashMap<ThreadId, (Thread, FunctionId, Option<Span>)>;
 
 /// The result of the analysis.
 pub struct Accesses {
@@ -24,8 +25,11 @@ pub struct Accesses {
     pub stamps: Vec<Rc<Stamps>>,
     /// The objects that a pointer of unknown origin may point to.
     pub leaked: Vec<ObjectId>,
-    /// Each thread's start function, and where it is created.
-    pub threads: FxHashMap<ThreadId, (Thread, FunctionId, Option<Span>)>,
+    pub threads: Starts,
+    /// The functions in which precision was given up.
+    pub coarse: BTreeSet<FunctionId>,
+    /// How many steps the solve has taken.
+    pub steps: u64,
     /// What was reached and is not modelled.
     pub gaps: BTreeSet<(Span, String)>,
     pub unknown_functions: BTreeSet<FunctionId>,
@@ -74,6 +78,10 @@ pub enum Finding {
     UnknownFunction(FunctionId),
     Assumed(Assumption),
     Lock(Cell, Span),
+    /// A synchronisation object that a call uses.
+    Operated(Place),
+    /// A load of which the analysis claims to know something.
+    Known(Place, Span),
 }
 
 #[derive(Default)]
@@ -81,6 +89,8 @@ pub struct Recording {
     /// The ledger with what the digests conclude from it.
     pub ledger: Ledger,
     units: Vec<Unknown>,
+    /// How many of them have been evaluated.
+    done: usize,
     reached: FxHashSet<Unknown>,
     accesses: FxHashSet<Recorded>,
     stamps: Vec<Rc<Stamps>>,
@@ -91,9 +101,24 @@ pub struct Recording {
     unknown_functions: BTreeSet<FunctionId>,
     assumptions: BTreeSet<Assumption>,
     lock_calls: BTreeSet<(Cell, Span)>,
+    operated: FxHashMap<ObjectId, FxHashSet<(Offsets, u64)>>,
+    known: FxHashSet<(Target, u64, Span)>,
 }
 
 impl Recording {
+    pub fn new(ledger: Ledger) -> Self {
+        Self {
+            ledger,
+            ..Self::default()
+        }
+    }
+
+    /// A unit that has been reached and not yet evaluated.
+    pub fn next_unit(&mut self) -> Option<Unknown> {
+        self.done += 1;
+        self.units.get(self.done - 1).copied()
+    }
+
     pub fn add(&mut self, finding: Finding) {
         match finding {
             Finding::Access(access) => self.accesses.extend([access]),
@@ -105,6 +130,18 @@ impl Recording {
             }
             Finding::Assumed(assumption) => self.assumptions.extend([assumption]),
             Finding::Lock(cell, span) => self.lock_calls.extend([(cell, span)]),
+            Finding::Operated(place) => place.targets.iter().for_each(|target| {
+                let extents = self.operated.entry(target.object).or_default();
+                extents.insert((target.offsets, place.size));
+            }),
+            Finding::Known(place, span) => {
+                (self.known).extend(
+                    place
+                        .targets
+                        .iter()
+                        .map(|&target| (target, place.size, span)),
+                );
+            }
             Finding::UnknownFunction(function) => self.unknown_functions.extend([function]),
         }
     }
@@ -113,7 +150,7 @@ impl Recording {
         self.units.iter().copied()
     }
 
-    fn intern(&mut self, stamps: Stamps) -> usize {
+    pub fn intern(&mut self, stamps: Stamps) -> usize {
         if let Some(&index) = self.stamp_indexes.get(&stamps) {
             return index;
         }
@@ -123,26 +160,34 @@ impl Recording {
         self.stamps.len() - 1
     }
 
-    pub fn into_accesses(mut self, analyzer: Analyzer) -> Accesses {
-        let undefined = self.steps.into_iter();
+    pub fn into_accesses(
+        mut self,
+        store: Store,
+        threads: Starts,
+        coarse: BTreeSet<FunctionId>,
+        steps: u64,
+    ) -> Accesses {
+        // A pointer that seems null may only have been passed on under another type.
+        let is_certain = !self.assumptions.contains(&Assumption::Types);
+        let undefined = self.steps.into_iter().filter(|_| is_certain);
         self.gaps
             .extend(undefined.filter_map(|((.., problem), span)| {
                 Some((span?, format!("{problem}, which is undefined")))
             }));
-        let has_threads = analyzer.units.threads().count() > 1;
-        self.gaps.extend(
-            analyzer
-                .calls
-                .doubts(analyzer.settings.options, has_threads),
-        );
-        let threads = analyzer
-            .units
-            .threads()
-            .map(|(thread, function, span)| (thread.id, (thread.clone(), function, span)));
+        // The analysis does not follow what the library does to the bytes of its locks.
+        let peeks = self.known.iter().filter(|(target, size, _)| {
+            let mut operated = self.operated.get(&target.object).into_iter().flatten();
+            is_certain && operated.any(|other| target.offsets.overlaps(*size, other.0, other.1))
+        });
+        let reason = "a read of the bytes of a synchronisation object is not modelled";
+        self.gaps
+            .extend(peeks.map(|peek| (peek.2, reason.to_owned())));
         Accesses {
-            threads: threads.collect(),
-            leaked: analyzer.store.leaked(),
-            objects: analyzer.objects,
+            threads,
+            coarse,
+            steps,
+            leaked: store.leaked(),
+            objects: store.objects,
             accesses: self.accesses.into_iter().collect(),
             stamps: self.stamps,
             gaps: self.gaps,
@@ -150,172 +195,5 @@ impl Recording {
             assumptions: self.assumptions,
             lock_calls: self.lock_calls,
         }
-    }
-}
-
-impl Analyzer<'_> {
-    /// Evaluates each unit that the solution reaches from `main`. Those from earlier, smaller
-    /// values are left out.
-    pub fn record_from(&mut self, main: Unknown) -> Recording {
-        let mut run = Run::new(self, main);
-        let (ledger, state) = (run.analyzer.ledger.clone(), run.entry_state());
-        let ledger = ledger.concluded(&mut Query {
-            run: &mut run,
-            state: &state,
-        });
-        self.recording
-            .insert(Recording {
-                ledger,
-                ..Recording::default()
-            })
-            .add(Finding::Unit(main));
-        let mut done = 0;
-        while let Some(&unit) = self
-            .recording
-            .as_ref()
-            .and_then(|recording| recording.units.get(done))
-        {
-            self.evaluate(unit);
-            done += 1;
-        }
-        self.recording.take().unwrap_or_default()
-    }
-}
-
-impl Run<'_, '_> {
-    pub fn record(&mut self, state: &State, place: &Place, mode: Mode) {
-        if self.analyzer.recording.is_some() && self.record_alone(state, place, mode) {
-            self.record_holds(state);
-        }
-    }
-
-    /// A thread uses a mutex for as long as it holds it. So setting one up again, or ending its
-    /// life, races with a holder even if that never unlocks it.
-    fn record_holds(&mut self, state: &State) {
-        if self.analyzer.settings.options.sv_comp || state.publisher.is_alone() {
-            return;
-        }
-        let current = (self.point, self.span);
-        for hold in state.digests.holdings.iter() {
-            let mutex = Value::pointer(hold.targets.clone()).with_term(Some(hold.address));
-            if hold.object() != Some(ObjectId::ATOMIC_SECTION)
-                && !self.analyzer.is_stolen(&hold.targets)
-            {
-                let place = self.place(&mutex, 1);
-                (self.point, self.span) = hold.taken_at;
-                self.record_alone(
-                    state,
-                    &place,
-                    Mode {
-                        writes: false,
-                        atomic: true,
-                    },
-                );
-            }
-        }
-        (self.point, self.span) = current;
-    }
-
-    /// Tells whether there was anything to record.
-    fn record_alone(&mut self, state: &State, place: &Place, mode: Mode) -> bool {
-        let mut is_recorded = false;
-        // A digest's answer may depend on whether the memory is shared, and on whether it exists once.
-        let classes = [(true, true), (true, false), (false, true), (false, false)];
-        for class in classes {
-            let targets = place
-                .targets
-                .filter(|target| self.class_of(target) == Some(class));
-            let whole = targets.len() == place.targets.len();
-            if !targets.is_empty() {
-                is_recorded = true;
-                self.record_part(
-                    state,
-                    &Place {
-                        targets,
-                        ..place.clone()
-                    },
-                    mode,
-                );
-            }
-            if whole {
-                break;
-            }
-        }
-        is_recorded
-    }
-
-    /// Whether the target is shared and whether it is single, if accesses to it are recorded.
-    fn class_of(&self, target: &Target) -> Option<(bool, bool)> {
-        let analyzer = &*self.analyzer;
-        let object = analyzer.objects.get(target.object);
-        let shared = object.is_static() || analyzer.store.is_shared(target.object);
-        let recorded = match object.kind {
-            Kind::Heap { .. } => shared || analyzer.settings.record_private,
-            Kind::Hidden(_) => shared && !analyzer.settings.options.sv_comp,
-            _ => shared && !object.read_only,
-        };
-        recorded.then(|| (shared, analyzer.objects.is_single(target.object)))
-    }
-
-    fn record_part(&mut self, state: &State, place: &Place, mode: Mode) {
-        let stamps = self.with_ego(state, |ego| Product::stamps(place, ego));
-        let Some(stamps) = self
-            .analyzer
-            .recording
-            .as_mut()
-            .map(|recording| recording.intern(stamps))
-        else {
-            return;
-        };
-        let named = place.pointer.and_then(|pointer| pointer.base()?.object());
-        // A handler shares the thread-locals of the thread that it interrupts.
-        let own = named
-            .map(|object| self.analyzer.objects.get(object))
-            .is_some_and(|object| {
-                matches!(object.kind, Kind::Slot(..))
-                    || !object.is_static() && self.thread.guest != Some(Guest::Handler)
-            });
-        let (point, span, thread, targets) =
-            (self.point, self.span, self.thread.id, place.targets.clone());
-        self.report(Finding::Access(Recorded {
-            point,
-            span,
-            thread,
-            targets,
-            size: place.size,
-            mode,
-            own,
-            stamps,
-        }));
-    }
-
-    pub fn assume(&mut self, assumption: Assumption) {
-        self.report(Finding::Assumed(assumption));
-    }
-
-    /// The current step is undefined, for the reason `problem`, unless `holds`. The analysis finds
-    /// nothing to follow then, so a step that is undefined on all its paths rules out a proof.
-    /// The competition promises that its tasks reach no such step.
-    pub fn require(&mut self, holds: bool, problem: &'static str) {
-        if self.analyzer.recording.is_some() && !self.analyzer.settings.options.sv_comp {
-            let step = (self.context(), self.point, problem);
-            self.report(Finding::Step(step, (!holds).then_some(self.span)));
-        }
-    }
-
-    /// The current step needs memory at `pointer`, of which `place` is what exists.
-    pub fn require_memory(&mut self, pointer: &Value, place: &Place) {
-        let is_code = |object| matches!(self.analyzer.objects.get(object).kind, Kind::Function(_));
-        self.require(
-            !place.targets.is_empty()
-                || pointer.is_none()
-                || pointer.targets.objects().any(is_code),
-            "this uses a pointer that is null, uninitialized or outside its object",
-        );
-    }
-
-    /// Something that is not modelled has been reached.
-    pub fn gap(&mut self, reason: String) {
-        self.report(Finding::Gap(self.span, reason));
     }
 }

@@ -3,11 +3,10 @@
 use std::rc::Rc;
 
 use super::memory::View;
-use super::run::Frame;
-use super::shape::Role;
+use super::program::{Role, Shape};
 use crate::digest::{Product, Publisher};
 use crate::domain::{Cell, Facts, Interval, Set, Symbol, Term, Unifier, Value};
-use crate::ir::{Reg, Scalar};
+use crate::ir::{Body, Reg, Scalar};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct State {
@@ -34,14 +33,14 @@ const MOST_REGISTERS: usize = 48;
 const REFINED_FRAMES: usize = 3;
 
 impl State {
-    pub fn new(digests: Rc<Product>, publisher: Rc<Publisher>, view: View) -> Self {
+    pub fn new(digests: Rc<Product>, view: View, facts: Facts) -> Self {
         Self {
             frames: Vec::new(),
             view,
             unreleased: Set::new(),
-            facts: Facts::default(),
+            facts,
             digests,
-            publisher,
+            publisher: Rc::default(),
         }
     }
 
@@ -116,6 +115,23 @@ impl State {
         }
     }
 
+    /// Forgets all but the targets of each register for which `changing` gives its type, and all
+    /// that is known of memory.
+    pub fn blur(&mut self, changing: impl Fn(Reg) -> Option<Scalar>) {
+        for (reg, value) in self
+            .frames
+            .last_mut()
+            .map(Rc::make_mut)
+            .into_iter()
+            .flatten()
+        {
+            if let Some(scalar) = changing(*reg) {
+                (value.number, value.term) = (value.number.join(Interval::of(scalar)), None);
+            }
+        }
+        (self.view, self.facts) = Default::default();
+    }
+
     /// Replaces each value for which `refined` gives another.
     pub fn refine(&mut self, mut refined: impl FnMut(&Value) -> Option<Value>) {
         for frame in self.frames.iter_mut().rev().take(REFINED_FRAMES) {
@@ -159,11 +175,16 @@ impl State {
         ranges.fold(Interval::ANY, Interval::meet)
     }
 
-    /// All but the publisher of a state that covers both, in the innermost `frame`.
-    pub fn merge(&self, other: &Self, frame: Option<&Frame>, unifier: &mut Unifier) -> Self {
+    /// All but the publisher of a state that covers both, in a function with this `code`.
+    pub fn merge(
+        &self,
+        other: &Self,
+        code: Option<(&Body, &Shape)>,
+        unifier: &mut Unifier,
+    ) -> Self {
         let (widens, at_loop_head) = (unifier.widens(), unifier.at_loop_head());
         let limit = |reg: Reg| {
-            let Frame { body, shape, .. } = frame?;
+            let (body, shape) = code?;
             let scalar = body.registers.get(reg.index())?;
             (widens || at_loop_head && shape.role(reg) == Role::Counter)
                 .then(|| Interval::of(*scalar))

@@ -120,6 +120,10 @@ pub struct Args {
     )]
     assume_library: Vec<String>,
 
+    /// Spend N times as much on each function before giving up precision there [default: 1]
+    #[arg(long, value_name = "N", help_heading = "Analysis")]
+    effort: Option<u16>,
+
     /// Run a saved schedule again, in place of the analysis
     #[arg(
         long,
@@ -222,6 +226,7 @@ impl Args {
             sv_comp: self.sv_comp || (base.sv_comp && !self.no_sv_comp),
             malloc_may_fail: self.malloc_may_fail || base.malloc_may_fail,
             assume_library: [base.assume_library, self.assume_library.clone()].concat(),
+            effort: self.effort.map_or(base.effort, u32::from),
         })
     }
 }

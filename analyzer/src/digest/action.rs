@@ -1,7 +1,7 @@
 //! What a thread does, as far as digests care.
 
 use super::{Lock, Site, Thread};
-use crate::domain::{ObjectFilter, Place, Targets, Value};
+use crate::domain::{Cell, ObjectFilter, Offsets, Place, Targets, Value};
 use crate::ir::{Order, Point, Span};
 use crate::library::LockMode;
 
@@ -121,6 +121,13 @@ impl<'a> Write<'a> {
         }
     }
 
+    /// Whether it is known to overwrite the byte at `cell`.
+    pub fn replaces(&self, cell: Cell) -> bool {
+        self.place.cell().is_some()
+            && self.place.size < Offsets::REST
+            && self.place.overlaps(cell, 1)
+    }
+
     /// Whether what came before is ordered before a read of this write that is no race.
     pub fn releases(&self) -> bool {
         self.order.is_none_or(Order::releases)
@@ -136,21 +143,29 @@ impl<'a> Write<'a> {
 pub struct Effects {
     pub written: ObjectFilter,
     pub unlocked: ObjectFilter,
+    /// The objects whose addresses are stored or shared.
+    pub moved: ObjectFilter,
     /// Locks or unlocks.
     pub locks: bool,
-    /// Creates, joins, or uses a once control, semaphore or barrier.
-    pub synchronises: bool,
-    /// Stores or shares an address.
-    pub moves_pointers: bool,
+    /// Creates a thread, or registers a handler or callback.
+    pub creates: bool,
+    pub joins: bool,
+    /// Uses a once control, semaphore or barrier.
+    pub signals: bool,
+    /// Raises or lowers a number that exists once.
+    pub counts: bool,
 }
 
 impl Effects {
     pub const ANY: Self = Self {
         written: ObjectFilter::ALL,
         unlocked: ObjectFilter::ALL,
+        moved: ObjectFilter::ALL,
         locks: true,
-        synchronises: true,
-        moves_pointers: true,
+        creates: true,
+        joins: true,
+        signals: true,
+        counts: true,
     };
 
     pub fn record(&mut self, action: &Action) {
@@ -161,15 +176,24 @@ impl Effects {
             | Action::Learn => {}
             Action::Write(write) => {
                 self.written.insert_all(&write.place.targets);
-                self.moves_pointers |= !write.value.is_number();
+                self.moved.insert_all(&write.value.targets);
+                self.counts |= write.change.is_some() && write.place.cell().is_some();
             }
-            Action::Share { .. } => self.moves_pointers = true,
+            Action::Share { targets } => self.moved.insert_all(targets),
             Action::Lock { .. } => self.locks = true,
             Action::Unlock { mutex } => {
                 self.locks = true;
                 self.unlocked.insert_all(&mutex.targets);
             }
-            _ => self.synchronises = true,
+            Action::Create(_) => self.creates = true,
+            Action::Join { .. } => self.joins = true,
+            Action::OnceBegin { .. }
+            | Action::OnceEnd { .. }
+            | Action::SemInit { .. }
+            | Action::SemWait { .. }
+            | Action::SemPost { .. }
+            | Action::BarrierInit { .. }
+            | Action::BarrierWait { .. } => self.signals = true,
         }
     }
 
@@ -177,14 +201,17 @@ impl Effects {
     pub fn may_release(&self, lock: &Lock) -> bool {
         self.unlocked.may_contain(lock.cell.object)
             || self.written.may_contain(lock.cell.object)
-            || self.synchronises
+            || self.signals
     }
 
     pub fn extend(&mut self, other: &Self) {
         self.written.extend(&other.written);
         self.unlocked.extend(&other.unlocked);
         self.locks |= other.locks;
-        self.synchronises |= other.synchronises;
-        self.moves_pointers |= other.moves_pointers;
+        self.moved.extend(&other.moved);
+        self.creates |= other.creates;
+        self.joins |= other.joins;
+        self.signals |= other.signals;
+        self.counts |= other.counts;
     }
 }

@@ -9,7 +9,7 @@
 use super::spot::Spot;
 use super::tally::Tally;
 use super::{Action, Create, Digest, Effects, Ego, Split, ThreadId, Way};
-use crate::domain::{Cell, Offsets, Place, Set, Unifier, Value};
+use crate::domain::{Cell, Offsets, Place, Set, Translation, Unifier, Value};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Barrier {
@@ -83,6 +83,13 @@ impl Digest for Barrier {
         let (barrier, next) = match *action {
             Action::BarrierInit { barrier, count } => (barrier, self.init(barrier, count, ego)),
             Action::BarrierWait { barrier } => (barrier, self.wait(barrier, ego)),
+            Action::Write(write)
+                if let Some(&cell) =
+                    self.initialised.iter().find(|&&cell| write.replaces(cell)) =>
+            {
+                ego.note::<Self>(Note::Unruly(cell.into()));
+                return self.clone();
+            }
             Action::Create(create) if create.starts_one_thread() => {
                 return Self {
                     seats: self.seats.hand_over(ego).0,
@@ -126,19 +133,15 @@ impl Digest for Barrier {
         }
     }
 
-    fn portable(&self) -> Self {
+    fn translate(&self, translation: &mut Translation) -> Self {
         Self {
-            seats: self.seats.portable(),
+            seats: self.seats.translate(translation),
             ..self.clone()
         }
     }
 
-    fn resume(&self, exit: &Self, effects: &Effects) -> Self {
-        if effects.synchronises {
-            exit.clone()
-        } else {
-            self.clone()
-        }
+    fn is_affected_by(&self, effects: &Effects) -> bool {
+        effects.creates || effects.signals
     }
 
     fn stamp(&self, _: &Place, ego: &mut Ego) -> Self::Stamp {

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::Ego;
-use crate::domain::{Place, Set, Term, Unifier};
+use crate::domain::{Place, Set, Term, Translation, Unifier};
 
 /// The numbers `start..start + width`, from `source`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -92,6 +92,16 @@ impl<S: Copy + Ord> Claim<S> {
         claims
             .filter(|claim| claim.source != self.source)
             .with(self)
+    }
+
+    pub fn translate_all(claims: &Set<Self>, translation: &mut Translation) -> Set<Self> {
+        let translate = |claim: &Self| {
+            Some(Self {
+                start: translation.term(&claim.start)?,
+                ..*claim
+            })
+        };
+        claims.iter().filter_map(translate).collect()
     }
 
     pub fn join_all(left: &Set<Self>, right: &Set<Self>, unifier: &mut Unifier) -> Set<Self> {

@@ -12,10 +12,10 @@
 //!
 //! Both assume that a counter does not wrap, which would take more than 100 million steps one way.
 
-use super::tally::Tally;
+use super::tally::{Counter, Tally};
 use super::{Action, Create, Digest, Effects, Ego, Seen, Site, Split, ThreadId, Way, Write};
 use crate::assumption::Assumption;
-use crate::domain::{Cell, Interval, Place, Set, Term, Unifier};
+use crate::domain::{Interval, Place, Set, Term, Translation, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Count {
@@ -24,9 +24,6 @@ pub struct Count {
     raised: Set<Counter>,
     created: Tally<Site>,
 }
-
-/// A cell and its size.
-type Counter = (Cell, u64);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Use {
@@ -107,11 +104,10 @@ impl Count {
 
     /// Before there are threads, a write to any byte of a counter voids its shares.
     fn overwritten(&self, place: &Place) -> Self {
-        let hit = self.shares.keys().filter(|&(cell, size)| {
-            place
-                .targets
-                .overlaps(place.size, &Place::at(cell, size).targets, size)
-        });
+        let hit = self
+            .shares
+            .keys()
+            .filter(|&(cell, size)| place.overlaps(cell, size));
         Self {
             shares: hit.fold(self.shares.clone(), |shares, counter| {
                 shares.set(counter, Some(Term::ZERO))
@@ -218,31 +214,17 @@ impl Digest for Count {
         }
     }
 
-    fn portable(&self) -> Self {
+    fn translate(&self, translation: &mut Translation) -> Self {
         Self {
-            shares: self.shares.portable(),
+            shares: self.shares.translate(translation),
             raised: self.raised.clone(),
-            created: self.created.portable(),
+            created: self.created.translate(translation),
         }
     }
 
-    fn resume(&self, exit: &Self, effects: &Effects) -> Self {
-        if effects.synchronises {
-            return exit.clone();
-        }
-        let touched = self
-            .shares
-            .keys()
-            .chain(exit.shares.keys())
-            .filter(|counter| effects.written.may_contain(counter.0.object));
-        let shares = touched.fold(self.shares.clone(), |shares, counter| {
-            shares.set(counter, exit.shares.get(counter))
-        });
-        Self {
-            shares,
-            raised: exit.raised.clone(),
-            created: self.created.clone(),
-        }
+    fn is_affected_by(&self, effects: &Effects) -> bool {
+        let is_written = |(cell, _): Counter| effects.written.may_contain(cell.object);
+        effects.creates || effects.counts || self.shares.keys().any(is_written)
     }
 
     fn stamp(&self, _: &Place, ego: &mut Ego) -> Stamp {

@@ -9,7 +9,7 @@
 //! The digest is what the ego thread has last seen of each variable, which the base analysis keeps.
 
 use super::{Action, Digest, Ego, Way, Write};
-use crate::domain::{Cell, Interval, Place, Set, Unifier};
+use crate::domain::{Cell, Interval, Place, Set, Translation, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Flag;
@@ -50,6 +50,10 @@ impl Digest for Flag {
     }
 
     fn join(&self, _: &Self, _: &mut Unifier) -> Self {
+        Self
+    }
+
+    fn translate(&self, _: &mut Translation) -> Self {
         Self
     }
 

@@ -7,8 +7,8 @@
 //! An address that travels through a relaxed atomic orders nothing, so in a program that does
 //! this, only memory that is never shared counts.
 
-use super::{Action, Digest, Effects, Ego, Way, Write};
-use crate::domain::{ObjectId, Place, Set, Symbol, Term, Unifier, Value};
+use super::{Action, Digest, Effects, Ego, Shortcut, Way, Write};
+use crate::domain::{ObjectId, Place, Set, Symbol, Term, Translation, Unifier, Value};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Fresh(Set<Allocation>);
@@ -99,6 +99,16 @@ impl Fresh {
         }
     }
 
+    /// Without the allocations that `forgotten` objects hold: nobody would notice when those leave.
+    fn without_orphans_of(&self, forgotten: &Set<ObjectId>) -> Self {
+        let orphans = self.0.iter().filter(|fresh| fresh.holders.meets(forgotten));
+        self.release(
+            &orphans
+                .flat_map(|fresh| fresh.objects.iter().copied())
+                .collect(),
+        )
+    }
+
     /// The objects of the allocations that are not among `kept`.
     fn dropped(&self, kept: &[Option<Symbol>]) -> impl Iterator<Item = ObjectId> {
         let dropped = self
@@ -111,6 +121,8 @@ impl Fresh {
 
 impl Digest for Fresh {
     const NAME: &'static str = "FR";
+    const IN_PAPER: bool = true;
+    const SHORTCUT: Option<Shortcut> = Some(Shortcut::PrivateMemory);
 
     /// Whether the accessed memory is fresh.
     type Stamp = bool;
@@ -166,30 +178,31 @@ impl Digest for Fresh {
             lefts.push(left.map(|allocation| allocation.base));
             rights.push(right.map(|allocation| allocation.base));
         }
-        // Nobody would notice when a forgotten holder leaves.
         let forgotten: Set<ObjectId> = self.dropped(&lefts).chain(other.dropped(&rights)).collect();
-        let merged = Self(merged.into_iter().collect());
-        let orphans = merged
+        Self(merged.into_iter().collect()).without_orphans_of(&forgotten)
+    }
+
+    fn translate(&self, translation: &mut Translation) -> Self {
+        let (mut kept, mut forgotten) = (Vec::<Allocation>::new(), Set::new());
+        for allocation in self.0.iter() {
+            let is_new = |base: &Symbol| kept.iter().all(|other| other.base != *base);
+            match translation.base(allocation.base).filter(is_new) {
+                Some(base) => kept.push(Allocation {
+                    base,
+                    ..allocation.clone()
+                }),
+                None => forgotten = forgotten.union(&allocation.objects),
+            }
+        }
+        Self(kept.into_iter().collect()).without_orphans_of(&forgotten)
+    }
+
+    fn is_affected_by(&self, effects: &Effects) -> bool {
+        let mut all = self
             .0
             .iter()
-            .filter(|allocation| allocation.holders.meets(&forgotten));
-        merged.release(
-            &orphans
-                .flat_map(|allocation| allocation.objects.iter().copied())
-                .collect(),
-        )
-    }
-
-    fn portable(&self) -> Self {
-        Self::default()
-    }
-
-    fn resume(&self, _: &Self, effects: &Effects) -> Self {
-        if effects.moves_pointers {
-            Self::default()
-        } else {
-            self.clone()
-        }
+            .flat_map(|fresh| fresh.objects.iter().chain(fresh.holders.iter()));
+        all.any(|&object| effects.moved.may_contain(object))
     }
 
     fn stamp(&self, place: &Place, ego: &mut Ego) -> bool {

@@ -9,8 +9,8 @@
 //! paths meet, only the holds of both remain, so a mutex must be held on every path to its unlock.
 
 use super::spot::Spot;
-use super::{Action, Effects, Split};
-use crate::domain::{ObjectId, Place, Set, Targets, Term, Unifier};
+use super::{Action, Split};
+use crate::domain::{ObjectId, Place, Set, Targets, Term, Translation, Unifier};
 use crate::ir::{Point, Span};
 use crate::library::LockMode;
 
@@ -182,30 +182,49 @@ impl Holdings {
         merged.losing(dropped.iter().chain(&unmatched).map(|hold| &hold.targets))
     }
 
-    /// Without the holds whose addresses have terms, which mean nothing in another unit.
-    pub(super) fn portable(&self) -> Self {
-        let symbolic = self.iter().filter(|hold| !hold.is_fixed());
+    pub(super) fn translate(&self, translation: &mut Translation) -> Self {
+        let (mut held, mut dropped) = (Vec::<Hold>::new(), Vec::new());
+        for hold in self.iter() {
+            let is_new = |address: &Term| held.iter().all(|other| other.address != *address);
+            match translation.term(&hold.address).filter(is_new) {
+                Some(address) => held.push(Hold {
+                    address,
+                    ..hold.clone()
+                }),
+                None => dropped.push(&hold.targets),
+            }
+        }
         Self {
-            held: self.held.filter(Hold::is_fixed),
-            ..self.losing(symbolic.map(|hold| &hold.targets))
+            held: held.into_iter().collect(),
+            ..self.losing(dropped)
         }
     }
 
-    /// After a summarised call. The callee cannot take back a hold that it was not told of.
-    pub(super) fn resume(&self, exit: &Self, effects: &Effects) -> Self {
-        if !effects.locks {
-            return self.clone();
+    /// What a summarised callee is told: each mutex once, so that recursion has finitely many depths.
+    pub(super) fn for_callee(&self) -> Self {
+        Self {
+            held: self.iter().map(|hold| hold.with_depth(1)).collect(),
+            lost: self.lost.clone(),
         }
-        let is_kept = |hold: &Hold| !hold.is_fixed() || !effects.unlocked.may_reach(&hold.targets);
-        let kept = self.held.filter(is_kept);
-        let is_new = |hold: &Hold| kept.iter().all(|kept| kept.address != hold.address);
-        let deeper = exit.iter().filter(|hold| {
-            !is_new(hold) && self.find(Some(hold.address)).map(|own| own.depth) < Some(hold.depth)
-        });
-        let resumed = Self {
-            held: kept.union(&exit.held.filter(is_new)),
-            lost: self.lost.union(&exit.lost),
+    }
+
+    /// After a call that was summarised from `entry` to `exit`. The callee cannot take back a hold
+    /// that it was not told of, so only the difference between the two counts.
+    pub(super) fn after_call(&self, entry: &Self, exit: &Self) -> Self {
+        let depth_in = |holdings: &Self, hold: &Hold| {
+            holdings
+                .find(Some(hold.address))
+                .map_or(0, |hold| hold.depth)
         };
-        deeper.fold(resumed, |all, hold| all.with_depth(hold, hold.depth))
+        let taken = exit.iter().filter(|hold| depth_in(self, hold) == 0);
+        let held = self.iter().chain(taken).filter_map(|hold| {
+            let depth =
+                (depth_in(self, hold) + depth_in(exit, hold)).saturating_sub(depth_in(entry, hold));
+            (depth > 0).then(|| hold.with_depth(depth.min(DEEPEST_NESTING)))
+        });
+        Self {
+            held: held.collect(),
+            lost: self.lost.union(&exit.lost),
+        }
     }
 }

@@ -3,9 +3,10 @@
 //! Two accesses do not race if one's thread has been joined before the other. A join counts if the
 //! handle names exactly one thread and that is unique, so that no other instance can be running.
 //! The joiner learns of the joins that the thread made itself, and later children inherit all.
+//! So does a thread that reads a value which was only written after a join.
 
-use super::{Action, Create, Digest, Effects, Ego, Thread, ThreadId, Way};
-use crate::domain::{Place, Set, Unifier};
+use super::{Action, Create, Digest, Effects, Ego, Observed, ThreadId, Way};
+use crate::domain::{Place, Set, Translation, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Joined(Set<ThreadId>);
@@ -18,6 +19,7 @@ pub struct Stamp {
 
 impl Digest for Joined {
     const NAME: &'static str = "J";
+    const IN_PAPER: bool = true;
     const NEEDS: &'static [&'static str] = &["TID"];
 
     type Stamp = Stamp;
@@ -42,23 +44,44 @@ impl Digest for Joined {
         self.clone()
     }
 
-    fn observe(&self, _: &Thread, observed: &Self) -> Self {
-        Self(self.0.union(&observed.0))
+    /// A thread that is still running cannot see that it has ended.
+    fn observe(&self, observed: Observed<Self>, ego: &mut Ego) -> Option<Self> {
+        let theirs = match observed {
+            Observed::End(_, digest) => &digest.0,
+            Observed::Write(stamp) => &stamp.joined,
+        };
+        (!theirs.contains(&ego.thread.id)).then(|| Self(self.0.union(theirs)))
     }
 
     fn join(&self, other: &Self, _: &mut Unifier) -> Self {
         Self(self.0.intersection(&other.0))
     }
 
-    fn resume(&self, exit: &Self, _: &Effects) -> Self {
-        Self(self.0.union(&exit.0))
+    fn translate(&self, _: &mut Translation) -> Self {
+        self.clone()
     }
 
-    fn stamp(&self, _: &Place, ego: &mut Ego) -> Stamp {
+    /// A thread that has ended stays so.
+    fn is_affected_by(&self, _: &Effects) -> bool {
+        false
+    }
+
+    fn outlook(&self, ego: &mut Ego) -> Stamp {
         Stamp {
             thread: ego.thread.unique_id(),
             joined: self.0.clone(),
         }
+    }
+
+    fn join_stamps(a: &Stamp, b: &Stamp) -> Stamp {
+        Stamp {
+            thread: a.thread.filter(|_| a.thread == b.thread),
+            joined: a.joined.intersection(&b.joined),
+        }
+    }
+
+    fn stamp(&self, _: &Place, ego: &mut Ego) -> Stamp {
+        self.outlook(ego)
     }
 
     /// A thread that has ended does not see what comes after its end.

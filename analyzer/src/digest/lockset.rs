@@ -4,8 +4,8 @@
 //! the same object for every thread counts, and an unlock through a vague pointer drops each one
 //! that it may be. A [stolen](super::holdings) mutex excludes nobody, and never counts.
 
-use super::{Action, Digest, Effects, Ego, Split, Way};
-use crate::domain::{Cell, Place, Set, Unifier};
+use super::{Action, Digest, Effects, Ego, Knowledge, Shortcut, Split, Thread, Way};
+use crate::domain::{Cell, Place, Set, Translation, Unifier};
 use crate::library::LockMode;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -32,10 +32,12 @@ impl Lock {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Lockset(Set<Lock>);
+pub struct Lockset(pub(super) Set<Lock>);
 
 impl Digest for Lockset {
     const NAME: &'static str = "L";
+    const IN_PAPER: bool = true;
+    const SHORTCUT: Option<Shortcut> = Some(Shortcut::CommonLock);
 
     type Stamp = Set<Lock>;
     type Note = ();
@@ -61,10 +63,6 @@ impl Digest for Lockset {
         self.clone()
     }
 
-    fn locks(&self) -> Set<Lock> {
-        self.0.clone()
-    }
-
     fn split(&self, other: &Self) -> Split {
         Split::Always.when(self != other)
     }
@@ -73,12 +71,18 @@ impl Digest for Lockset {
         Self(self.0.intersection(&other.0))
     }
 
-    fn resume(&self, exit: &Self, effects: &Effects) -> Self {
-        let kept = |lock: &Lock| !effects.unlocked.may_contain(lock.cell.object);
-        match effects.locks {
-            true => Self(exit.0.union(&self.0.filter(kept))),
-            false => self.clone(),
-        }
+    fn translate(&self, _: &mut Translation) -> Self {
+        self.clone()
+    }
+
+    fn is_affected_by(&self, effects: &Effects) -> bool {
+        self.0
+            .iter()
+            .any(|lock| effects.unlocked.may_contain(lock.cell.object))
+    }
+
+    fn tells(&self, _: &Thread, known: &mut Knowledge) {
+        known.locks = known.locks.union(&self.0);
     }
 
     fn stamp(&self, _: &Place, _: &mut Ego) -> Set<Lock> {

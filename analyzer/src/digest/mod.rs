@@ -48,12 +48,12 @@ pub use action::{Action, Create, Effects, Way, Write};
 pub use ego::{Base, Ego, Published, Seen};
 pub use lockset::Lock;
 pub use product::{Ledger, Product, Stamps};
-pub use publisher::Publisher;
+pub use publisher::{Knowledge, Publisher};
 pub use set::{DigestSet, DigestSetError};
 pub use thread::{Guest, Site, Thread, ThreadId, Threads};
 
 use crate::assumption::Assumption;
-use crate::domain::{Place, Set, Unifier};
+use crate::domain::{Place, Set, Translation, Unifier};
 
 /// A digest. Its `Default` is the initial value, the one of `main` at its start.
 ///
@@ -63,13 +63,17 @@ pub trait Digest: Clone + Debug + Default + PartialEq {
     const NAME: &'static str;
     /// The digests without which this one has no meaning.
     const NEEDS: &'static [&'static str] = &[];
+    /// The paper's digests take part in every solve unless they are removed. The others also want
+    /// to hear of each number that is loaded and each fact that is learnt, which takes time.
+    const IN_PAPER: bool = false;
+    const SHORTCUT: Option<Shortcut> = None;
 
     /// What an access records of the digest. The default must exclude nothing.
     type Stamp: Clone + Debug + Default + Eq + Hash;
     /// Something that the ego thread may do, which all threads must take into account.
     type Note: Clone + Debug + Ord;
 
-    /// The value for the thread that `create` starts. It must be [portable](Self::portable).
+    /// The value for the thread that `create` starts. It holds none of the parent's terms.
     fn spawn(&self, _create: &Create, _ego: &mut Ego) -> Self {
         Self::default()
     }
@@ -81,9 +85,10 @@ pub trait Digest: Clone + Debug + Default + PartialEq {
     /// on a call running to its end must say what becomes of that.
     fn leave(&self, way: Way, ego: &mut Ego) -> Self;
 
-    /// The step on joining the unique `thread`, which ended with the digest `observed`.
-    fn observe(&self, _thread: &Thread, _observed: &Self) -> Self {
-        self.clone()
+    /// The step on an observing action, which has the ego thread learn of another's past. `None` if
+    /// the two pasts are incompatible, so that no execution gets here.
+    fn observe(&self, _observed: Observed<Self>, _ego: &mut Ego) -> Option<Self> {
+        Some(self.clone())
     }
 
     /// Whether `write` keeps to the discipline that this digest relies on; see [`Published`].
@@ -91,10 +96,8 @@ pub trait Digest: Clone + Debug + Default + PartialEq {
         false
     }
 
-    /// The locks that this digest knows to be held. They also protect values.
-    fn locks(&self) -> Set<Lock> {
-        Set::new()
-    }
+    /// Adds what the base analysis may rely on in this state of `thread`.
+    fn tells(&self, _thread: &Thread, _known: &mut Knowledge) {}
 
     fn split(&self, _other: &Self) -> Split {
         Split::Never
@@ -103,14 +106,13 @@ pub trait Digest: Clone + Debug + Default + PartialEq {
     /// A value that covers both. Every term must go through `unifier`.
     fn join(&self, other: &Self, unifier: &mut Unifier) -> Self;
 
-    /// The value without its terms, which mean nothing in another function's summary.
-    fn portable(&self) -> Self {
-        self.clone()
-    }
+    /// The same value in other symbols. Every term must go through `translation`.
+    fn translate(&self, translation: &mut Translation) -> Self;
 
-    /// The value after a summarised call that began with `self.portable()` and ended with `exit`.
-    fn resume(&self, exit: &Self, _effects: &Effects) -> Self {
-        exit.clone()
+    /// Whether a call with these `effects` can make this value untrue. If not, it outlives a call
+    /// whose summary was made for other callers too.
+    fn is_affected_by(&self, _effects: &Effects) -> bool {
+        true
     }
 
     /// Runs once after the solve, and may derive more notes for [`Digest::stamp`].
@@ -121,6 +123,21 @@ pub trait Digest: Clone + Debug + Default + PartialEq {
     /// What to record for an access to `place`. Its targets are alike: all shared or none, and all
     /// single or none.
     fn stamp(&self, place: &Place, ego: &mut Ego) -> Self::Stamp;
+
+    /// The stamp under which the ego thread publishes and reads values, whatever their place. A
+    /// thread reads only what was written under a [compatible](Self::compatible) one.
+    fn outlook(&self, _ego: &mut Ego) -> Self::Stamp {
+        Self::Stamp::default()
+    }
+
+    /// An outlook that covers both.
+    fn join_stamps(a: &Self::Stamp, b: &Self::Stamp) -> Self::Stamp {
+        if a == b {
+            a.clone()
+        } else {
+            Self::Stamp::default()
+        }
+    }
 
     /// What is taken on trust where `stamp` excludes a race.
     fn assumes(_stamp: &Self::Stamp) -> Option<Assumption> {
@@ -137,6 +154,25 @@ pub trait Digest: Clone + Debug + Default + PartialEq {
     fn may_race(a: &Self::Stamp, b: &Self::Stamp) -> bool {
         generic_may_race::<Self>(a, b)
     }
+}
+
+/// What the ego thread learns of in an observing action.
+pub enum Observed<'a, D: Digest> {
+    /// A join: this unique thread has ended with this digest.
+    End(&'a Thread, &'a D),
+    /// A lock, or a read that acquires: a value has turned out to be one that was only written
+    /// under this [outlook](Digest::outlook). The paper splits the state at the lock, by the digest
+    /// of the last holder. Here the split waits until a branch tells the holders' values apart.
+    Write(&'a D::Stamp),
+}
+
+/// A kind of pair that a digest's own predicate always excludes, so that none need be formed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shortcut {
+    /// Both accesses hold a lock that the digest [tells](Digest::tells) of.
+    CommonLock,
+    /// The memory is never shared.
+    PrivateMemory,
 }
 
 /// The predicate that the paper derives for any digest: compatibility in both directions.

@@ -8,8 +8,8 @@
 use super::lockset::Lockset;
 use super::pool::Pool;
 use super::spot::Spot;
-use super::{Action, Create, Digest, Ego, Lock, Site, ThreadId, Way};
-use crate::domain::{Cell, Place, Set, Targets, Unifier};
+use super::{Action, Create, Digest, Effects, Ego, Lock, Site, ThreadId, Way};
+use crate::domain::{Cell, Place, Set, Targets, Translation, Unifier};
 
 /// The mutexes that the parent held at the create.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -25,7 +25,7 @@ pub struct Stamp {
 
 fn held(ego: &Ego) -> Set<Lock> {
     ego.digest::<Lockset>()
-        .map(Lockset::locks)
+        .map(|lockset| lockset.0.clone())
         .unwrap_or_default()
 }
 
@@ -66,6 +66,14 @@ impl Digest for Nest {
 
     fn join(&self, other: &Self, _: &mut Unifier) -> Self {
         Self(self.0.intersection(&other.0))
+    }
+
+    fn translate(&self, _: &mut Translation) -> Self {
+        self.clone()
+    }
+
+    fn is_affected_by(&self, _: &Effects) -> bool {
+        false
     }
 
     fn stamp(&self, _: &Place, ego: &mut Ego) -> Stamp {

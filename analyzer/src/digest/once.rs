@@ -4,8 +4,8 @@
 //! So an access inside races neither with another inside nor with one after a call. A control
 //! counts if it is one object and nothing resets it while there are threads.
 
-use super::{Action, Create, Digest, Effects, Ego, Split, Thread, Way};
-use crate::domain::{Cell, Place, Set, Unifier};
+use super::{Action, Create, Digest, Effects, Ego, Observed, Split, Way};
+use crate::domain::{Cell, Place, Set, Translation, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Once {
@@ -48,13 +48,7 @@ impl Digest for Once {
                 inside: self.inside.filter(|&other| other != cell),
                 passed: self.passed.with(cell),
             },
-            Action::Write(write) => self.keeping(|&cell| {
-                !write.place.targets.overlaps(
-                    write.place.size,
-                    &Place::at(cell, CONTROL_SIZE).targets,
-                    CONTROL_SIZE,
-                )
-            }),
+            Action::Write(write) => self.keeping(|&cell| !write.place.overlaps(cell, CONTROL_SIZE)),
             _ => self.clone(),
         }
     }
@@ -67,11 +61,12 @@ impl Digest for Once {
         }
     }
 
-    fn observe(&self, _: &Thread, observed: &Self) -> Self {
-        Self {
+    fn observe(&self, observed: Observed<Self>, _: &mut Ego) -> Option<Self> {
+        let (Observed::End(_, theirs) | Observed::Write(theirs)) = observed;
+        Some(Self {
             inside: self.inside.clone(),
-            passed: self.passed.union(&observed.passed),
-        }
+            passed: self.passed.union(&theirs.passed),
+        })
     }
 
     fn split(&self, other: &Self) -> Split {
@@ -85,17 +80,22 @@ impl Digest for Once {
         }
     }
 
-    fn resume(&self, exit: &Self, effects: &Effects) -> Self {
-        let kept = self.keeping(|cell| !effects.written.may_contain(cell.object));
-        Self {
-            inside: exit.inside.clone(),
-            passed: kept.passed.union(&exit.passed),
-        }
+    fn translate(&self, _: &mut Translation) -> Self {
+        self.clone()
+    }
+
+    fn is_affected_by(&self, effects: &Effects) -> bool {
+        let mut controls = self.inside.iter().chain(self.passed.iter());
+        effects.signals || controls.any(|cell| effects.written.may_contain(cell.object))
+    }
+
+    fn outlook(&self, ego: &mut Ego) -> Self {
+        // This digest approves of no write.
+        self.keeping(|&cell| ego.approved_writes::<Self>(cell, CONTROL_SIZE).is_some())
     }
 
     fn stamp(&self, _: &Place, ego: &mut Ego) -> Self {
-        // This digest approves of no write.
-        self.keeping(|&cell| ego.approved_writes::<Self>(cell, CONTROL_SIZE).is_some())
+        self.outlook(ego)
     }
 
     /// The function cannot see what comes after its end.

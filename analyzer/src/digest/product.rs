@@ -1,14 +1,22 @@
 //! The registered digests and their pointwise product.
 
+use std::rc::Rc;
+
 use super::holdings::Holdings;
 use super::{
-    Action, Base, Create, Digest, DigestSet, Effects, Ego, Lock, Split, Thread, Way, Write,
+    Action, Base, Create, Digest, DigestSet, Effects, Ego, Knowledge, Lock, Observed, Shortcut,
+    Split, Thread, Way, Write,
 };
 use crate::assumption::Assumption;
-use crate::domain::{Place, Set, Unifier};
+use crate::domain::{ObjectId, Place, Set, Translation, Unifier};
 
-/// How many of the registered digests, from the first on, are the paper's.
-pub(super) const PAPER_DIGESTS: usize = 7;
+/// What is known of a digest without its type.
+pub(super) struct Registration {
+    pub name: &'static str,
+    pub needs: &'static [&'static str],
+    pub in_paper: bool,
+    pub shortcut: Option<Shortcut>,
+}
 
 /// A digest with its place in the product.
 pub(super) trait Registered: Digest {
@@ -16,7 +24,9 @@ pub(super) trait Registered: Digest {
 
     fn of(product: &Product) -> &Self;
 
-    fn stamp_of(stamps: &Stamps) -> &Self::Stamp;
+    /// `product` with `self` in its place.
+    #[cfg(test)]
+    fn put(self, product: &Product) -> Product;
 
     fn notes(ledger: &Ledger) -> &Set<Self::Note>;
 
@@ -29,16 +39,29 @@ macro_rules! register {
 
         enum Index { $($digest,)* }
 
-        /// Each digest's name and the digests that it builds on.
-        pub(super) const REGISTRY: &[(&str, &[&str])] = &[$(($digest::NAME, $digest::NEEDS),)*];
+        pub(super) const REGISTRY: &[Registration] = &[$(Registration {
+            name: $digest::NAME,
+            needs: $digest::NEEDS,
+            in_paper: $digest::IN_PAPER,
+            shortcut: $digest::SHORTCUT,
+        },)*];
 
         /// The value of every digest. One that is not in the solve keeps its initial value.
         #[derive(Clone, Debug, Default, PartialEq)]
-        pub struct Product { pub holdings: Holdings, $($module: $digest,)* }
+        pub struct Product {
+            pub holdings: Holdings,
+            /// The buffers of the cleanup handlers that may have been pushed and not popped.
+            pub cleanups: Set<ObjectId>,
+            $($module: $digest,)*
+        }
 
         /// What one access records of every digest.
         #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-        pub struct Stamps { $($module: <$digest as Digest>::Stamp,)* }
+        pub struct Stamps {
+            /// The locks on which [`Shortcut::CommonLock`] rests.
+            pub mutexes: Set<Lock>,
+            $($module: <$digest as Digest>::Stamp,)*
+        }
 
         /// The notes of every digest.
         #[derive(Clone, Debug, Default)]
@@ -51,8 +74,9 @@ macro_rules! register {
                 &product.$module
             }
 
-            fn stamp_of(stamps: &Stamps) -> &Self::Stamp {
-                &stamps.$module
+            #[cfg(test)]
+            fn put(self, product: &Product) -> Product {
+                Product { $module: self, ..product.clone() }
             }
 
             fn notes(ledger: &Ledger) -> &Set<Self::Note> {
@@ -66,7 +90,7 @@ macro_rules! register {
 
         impl Product {
             pub fn spawn(create: &Create, ego: &mut Ego) -> Self {
-                Self { holdings: Holdings::default(), $($module: match ego.digest::<$digest>() {
+                Self { holdings: Holdings::default(), cleanups: Set::new(), $($module: match ego.digest::<$digest>() {
                     Some(digest) => digest.spawn(create, ego),
                     None => $digest::default(),
                 },)* }
@@ -86,7 +110,8 @@ macro_rules! register {
             }
 
             pub fn leave(way: Way, ego: &mut Ego) -> Self {
-                Self { holdings: ego.product.holdings.clone(), $($module: ego
+                let Self { holdings, cleanups, .. } = ego.product.clone();
+                Self { holdings, cleanups, $($module: ego
                     .digest::<$digest>()
                     .map(|digest| digest.leave(way, ego))
                     .unwrap_or_default(),)* }
@@ -101,48 +126,109 @@ macro_rules! register {
             }
 
             pub fn stamps(place: &Place, ego: &mut Ego) -> Stamps {
-                Stamps { $($module: ego
+                let mut known = Knowledge::default();
+                $(if $digest::SHORTCUT == Some(Shortcut::CommonLock) {
+                    ego.product.$module.tells(ego.thread, &mut known);
+                })*
+                Stamps { mutexes: known.locks, $($module: ego
                     .digest::<$digest>()
                     .map(|digest| digest.stamp(place, ego))
                     .unwrap_or_default(),)* }
             }
 
-            pub fn observe(&self, thread: &Thread, observed: &Self, solved: DigestSet) -> Self {
-                Self { holdings: self.holdings.clone(), $($module: if solved.has($digest::INDEX) {
-                    self.$module.observe(thread, &observed.$module)
-                } else {
-                    $digest::default()
-                },)* }
+            pub fn outlook(ego: &mut Ego) -> Stamps {
+                Stamps { mutexes: Set::new(), $($module: ego
+                    .digest::<$digest>()
+                    .map(|digest| digest.outlook(ego))
+                    .unwrap_or_default(),)* }
             }
 
-            pub fn locks(&self) -> Set<Lock> {
-                Set::new()$(.union(&self.$module.locks()))*
+            pub fn knowledge(ego: &Ego) -> Knowledge {
+                let mut known = Knowledge::default();
+                $(if let Some(digest) = ego.digest::<$digest>() {
+                    digest.tells(ego.thread, &mut known);
+                })*
+                known
+            }
+
+            /// After joining `thread`, which ended with `end`. `None` if that cannot happen.
+            pub fn observe_end(thread: &Thread, end: &Self, ego: &mut Ego) -> Option<Self> {
+                let mut next = ego.product.clone();
+                $(if let Some(digest) = ego.digest::<$digest>() {
+                    next.$module = digest.observe(Observed::End(thread, &end.$module), ego)?;
+                })*
+                Some(next)
+            }
+
+            /// After finding a value that was written under `outlook`. `None` if that cannot happen.
+            pub fn observe_write(outlook: &Stamps, ego: &mut Ego) -> Option<Self> {
+                let mut next = ego.product.clone();
+                $(if let Some(digest) = ego.digest::<$digest>() {
+                    next.$module = digest.observe(Observed::Write(&outlook.$module), ego)?;
+                })*
+                Some(next)
             }
 
             pub fn split(&self, other: &Self) -> Split {
-                self.holdings.split(&other.holdings)$(.max(self.$module.split(&other.$module)))*
+                let by_cleanups = Split::Always.when(self.cleanups != other.cleanups);
+                by_cleanups.max(self.holdings.split(&other.holdings))$(.max(self.$module.split(&other.$module)))*
             }
 
             pub fn join(&self, other: &Self, unifier: &mut Unifier) -> Self {
                 Self {
                     holdings: self.holdings.join(&other.holdings, unifier),
+                    cleanups: self.cleanups.union(&other.cleanups),
                     $($module: self.$module.join(&other.$module, unifier),)*
                 }
             }
 
-            pub fn portable(&self) -> Self {
-                Self { holdings: self.holdings.portable(), $($module: self.$module.portable(),)* }
+            pub fn translate(&self, translation: &mut Translation) -> Self {
+                Self {
+                    holdings: self.holdings.translate(translation),
+                    cleanups: self.cleanups.clone(),
+                    $($module: self.$module.translate(translation),)*
+                }
             }
 
-            pub fn resume(&self, exit: &Self, effects: &Effects) -> Self {
+            /// What a summarised callee is told.
+            pub fn for_callee(mut this: Rc<Self>) -> Rc<Self> {
+                if this.holdings.iter().next().is_some() {
+                    Rc::make_mut(&mut this).holdings = this.holdings.for_callee();
+                }
+                this
+            }
+
+            /// After a call whose summary leads from `entry` to `exit`, both in the caller's
+            /// symbols. A summary that is shared may have been told less than this caller knows.
+            pub fn after_call(&self, entry: &Self, exit: &Self, effects: &Effects) -> Self {
                 Self {
-                    holdings: self.holdings.resume(&exit.holdings, effects),
-                    $($module: self.$module.resume(&exit.$module, effects),)*
+                    holdings: match effects.locks {
+                        true => self.holdings.after_call(&entry.holdings, &exit.holdings),
+                        false => self.holdings.clone(),
+                    },
+                    cleanups: self.cleanups.clone(),
+                    $($module: match self.$module == entry.$module || self.$module.is_affected_by(effects) {
+                        true => exit.$module.clone(),
+                        false => self.$module.clone(),
+                    },)*
                 }
             }
         }
 
         impl Stamps {
+            /// Whether a thread with this outlook can find a value that was written under `writer`.
+            pub fn can_observe(&self, writer: &Self) -> bool {
+                true $(&& $digest::compatible(&self.$module, &writer.$module))*
+            }
+
+            /// An outlook that covers both.
+            pub fn join(&self, other: &Self) -> Self {
+                Self {
+                    mutexes: self.mutexes.intersection(&other.mutexes),
+                    $($module: $digest::join_stamps(&self.$module, &other.$module),)*
+                }
+            }
+
             /// What those of `enabled` take on trust here.
             pub fn assumptions(&self, enabled: DigestSet) -> impl Iterator<Item = Assumption> {
                 [$($digest::assumes(&self.$module).filter(|_| enabled.has($digest::INDEX)),)*]
@@ -205,23 +291,4 @@ register! {
     flag::Flag,
     count::Count,
     nest::Nest,
-}
-
-impl DigestSet {
-    pub(crate) const L: Self = Self::only(Lockset::INDEX);
-    pub(crate) const FR: Self = Self::only(Fresh::INDEX);
-}
-
-impl Stamps {
-    /// The mutexes that L knows to be held.
-    pub fn mutexes(&self) -> &Set<Lock> {
-        Lockset::stamp_of(self)
-    }
-}
-
-impl Product {
-    /// Whether it is known that no thread has been created at `site` so far.
-    pub fn is_first_at(&self, site: super::Site, solved: DigestSet) -> bool {
-        solved.has(History::INDEX) && !self.thread_id.has_created(site)
-    }
 }

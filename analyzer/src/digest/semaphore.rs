@@ -16,8 +16,11 @@
 
 use super::spot::Spot;
 use super::tally::Tally;
-use super::{Action, Create, Digest, Effects, Ego, Lock, Site, Split, Thread, ThreadId, Way};
-use crate::domain::{Cell, Interval, Place, Set, Unifier, Value};
+use super::{
+    Action, Create, Digest, Effects, Ego, Knowledge, Lock, Observed, Site, Split, Thread, ThreadId,
+    Way,
+};
+use crate::domain::{Cell, Interval, Place, Set, Translation, Unifier, Value};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Semaphore {
@@ -142,6 +145,18 @@ impl Semaphore {
             .chain(is_only.then_some((cell, None)))
     }
 
+    fn unsent_signals(&self, ego: &mut Ego) -> Set<Signal> {
+        let own = Use::PostedBy(Poster::of(ego.thread));
+        let notes = ego.notes::<Self>();
+        let to_post = notes
+            .iter()
+            .filter(|note| note.1 == own && !any_meets(&self.posted, note.0));
+        to_post
+            .filter_map(|note| note.0.cell())
+            .flat_map(|cell| Self::unsent(cell, ego))
+            .collect()
+    }
+
     /// The threads that post `cell`, if the ego thread has waited for every one of them.
     fn collected(&self, cell: Cell, ego: &mut Ego) -> Option<Vec<Poster>> {
         let uses = uses(cell, ego);
@@ -200,7 +215,7 @@ impl Digest for Semaphore {
     fn step(&self, action: &Action, ego: &mut Ego) -> Self {
         match *action {
             Action::SemInit { semaphore, value } => self.init(semaphore, value, ego),
-            Action::Create(create) if create.started => Self {
+            Action::Create(create) if create.started && create.starts_one_thread() => Self {
                 created: self.created.add(create.site, 1),
                 ..self.clone()
             },
@@ -209,6 +224,19 @@ impl Digest for Semaphore {
                     && !ego.base.is_stolen(&semaphore.targets) =>
             {
                 self.wait(cell, ego)
+            }
+            // Its count is whatever has been copied there.
+            Action::Write(write)
+                if let Some(cell) = self
+                    .initialised
+                    .iter()
+                    .filter_map(|spot| spot.cell())
+                    .find(|&cell| write.replaces(cell)) =>
+            {
+                for what in [Use::NoLock, Use::NoSignal] {
+                    ego.note::<Self>((cell.into(), what));
+                }
+                self.clone()
             }
             Action::SemPost { semaphore } => self.post(semaphore, ego),
             _ => self.clone(),
@@ -220,15 +248,15 @@ impl Digest for Semaphore {
         self.clone()
     }
 
-    fn observe(&self, _: &Thread, observed: &Self) -> Self {
-        Self {
-            passed: self.passed.union(&observed.passed),
+    fn observe(&self, observed: Observed<Self>, _: &mut Ego) -> Option<Self> {
+        let theirs = match observed {
+            Observed::End(_, digest) => digest.passed.clone(),
+            Observed::Write(stamp) => stamp.received.iter().map(|signal| signal.0).collect(),
+        };
+        Some(Self {
+            passed: self.passed.union(&theirs),
             ..self.clone()
-        }
-    }
-
-    fn locks(&self) -> Set<Lock> {
-        self.held.clone()
+        })
     }
 
     fn split(&self, other: &Self) -> Split {
@@ -246,35 +274,34 @@ impl Digest for Semaphore {
         }
     }
 
-    fn portable(&self) -> Self {
+    fn translate(&self, translation: &mut Translation) -> Self {
         Self {
-            waits: self.waits.portable(),
-            created: self.created.portable(),
+            waits: self.waits.translate(translation),
+            created: self.created.translate(translation),
             ..self.clone()
         }
     }
 
-    fn resume(&self, exit: &Self, effects: &Effects) -> Self {
-        if effects.synchronises {
-            Self {
-                passed: self.passed.union(&exit.passed),
-                ..exit.clone()
-            }
-        } else {
-            self.clone()
+    fn is_affected_by(&self, effects: &Effects) -> bool {
+        effects.creates || effects.signals
+    }
+
+    fn tells(&self, _: &Thread, known: &mut Knowledge) {
+        known.locks = known.locks.union(&self.held);
+    }
+
+    /// Only a semaphore's very first post splits all time in two. The children that a parent has
+    /// waited for may be followed by further ones.
+    fn outlook(&self, ego: &mut Ego) -> Stamp {
+        Stamp {
+            held: Set::new(),
+            unsent: self.unsent_signals(ego).filter(|signal| signal.1.is_none()),
+            received: self.passed.iter().map(|&cell| (cell, None)).collect(),
         }
     }
 
     fn stamp(&self, _: &Place, ego: &mut Ego) -> Stamp {
-        let own = Use::PostedBy(Poster::of(ego.thread));
-        let notes = ego.notes::<Self>();
-        let to_post = notes
-            .iter()
-            .filter(|note| note.1 == own && !any_meets(&self.posted, note.0));
-        let unsent = to_post
-            .filter_map(|note| note.0.cell())
-            .flat_map(|cell| Self::unsent(cell, ego))
-            .collect();
+        let unsent = self.unsent_signals(ego);
         let collected = self.waits.keys().flat_map(|cell| {
             let posters = self.collected(cell, ego).unwrap_or_default();
             posters

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::product::{PAPER_DIGESTS, REGISTRY};
+use super::Shortcut;
+use super::product::REGISTRY;
 
 /// A set of digests, such as `L+TID+J`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -53,12 +54,22 @@ impl DigestSet {
 
     /// The names of the members, in the paper's order.
     pub fn names(self) -> impl Iterator<Item = &'static str> {
-        self.indexes().map(|index| REGISTRY[index].0)
+        self.indexes().map(|index| REGISTRY[index].name)
     }
 
     /// The paper's seven digests.
     pub const fn paper() -> Self {
-        Self((1 << PAPER_DIGESTS) - 1)
+        let (mut set, mut index) = (0, 0);
+        while index < REGISTRY.len() {
+            set |= (REGISTRY[index].in_paper as u32) << index;
+            index += 1;
+        }
+        Self(set)
+    }
+
+    pub(crate) fn offers(self, shortcut: Shortcut) -> bool {
+        self.indexes()
+            .any(|index| REGISTRY[index].shortcut == Some(shortcut))
     }
 
     pub(crate) const fn only(index: usize) -> Self {
@@ -96,7 +107,7 @@ impl DigestSet {
 
     /// The set with all that its members build on.
     pub(crate) fn with_needs(self) -> Self {
-        let needs = self.indexes().flat_map(|index| REGISTRY[index].1);
+        let needs = self.indexes().flat_map(|index| REGISTRY[index].needs);
         needs
             .filter_map(|name| Self::named(name).ok())
             .fold(self, Self::union)
@@ -111,7 +122,7 @@ impl DigestSet {
         }
         REGISTRY
             .iter()
-            .position(|entry| entry.0.eq_ignore_ascii_case(name))
+            .position(|entry| entry.name.eq_ignore_ascii_case(name))
             .map(|index| Self(1 << index))
             .ok_or_else(|| DigestSetError::Unknown(name.to_owned()))
     }
@@ -122,7 +133,7 @@ impl DigestSet {
 
     fn missing_need(self) -> Option<(&'static str, &'static str)> {
         self.indexes().find_map(|index| {
-            let (digest, needs) = REGISTRY[index];
+            let (digest, needs) = (REGISTRY[index].name, REGISTRY[index].needs);
             let missing = needs
                 .iter()
                 .find(|need| self.names().all(|name| name != **need))?;

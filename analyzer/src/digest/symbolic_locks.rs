@@ -9,7 +9,7 @@
 use super::holdings::Hold;
 use super::row::{Element, Row};
 use super::{Action, Digest, Ego, Way};
-use crate::domain::{Cell, ObjectId, Place, Set, Unifier};
+use crate::domain::{Cell, ObjectId, Place, Set, Translation, Unifier};
 use crate::library::LockMode;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -122,6 +122,7 @@ impl Rule {
 
 impl Digest for SymbolicLocks {
     const NAME: &'static str = "SL";
+    const IN_PAPER: bool = true;
 
     type Stamp = Set<(Rule, LockMode)>;
     type Note = ();
@@ -136,6 +137,10 @@ impl Digest for SymbolicLocks {
     }
 
     fn join(&self, _: &Self, _: &mut Unifier) -> Self {
+        Self
+    }
+
+    fn translate(&self, _: &mut Translation) -> Self {
         Self
     }
 

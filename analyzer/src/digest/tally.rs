@@ -1,7 +1,10 @@
 //! Counters that exist only in the analysis, such as how many threads a site has created.
 
 use super::Ego;
-use crate::domain::{Set, Term, Unifier};
+use crate::domain::{Cell, Set, Term, Translation, Unifier};
+
+/// A counter in the program: its cell and its size.
+pub(super) type Counter = (Cell, u64);
 
 /// A natural number for each key: 0 if the key is absent, unknown if its term is `None`.
 #[derive(Clone, Debug, PartialEq)]
@@ -90,12 +93,11 @@ impl<K: Copy + Ord> Tally<K> {
         )
     }
 
-    pub fn portable(&self) -> Self {
-        let constant = |count: Option<Term>| count.filter(|count| count.as_constant().is_some());
+    pub fn translate(&self, translation: &mut Translation) -> Self {
+        let counts = self.0.iter();
         Self(
-            self.0
-                .iter()
-                .map(|&(key, count)| (key, constant(count)))
+            counts
+                .map(|&(key, count)| (key, count.and_then(|count| translation.term(&count))))
                 .collect(),
         )
     }

@@ -6,8 +6,8 @@
 //! and the other is made while the variable is known to be zero. Taking must acquire and giving
 //! up must release, in the terms of C11.
 
-use super::{Action, Digest, Ego, Lock, Split, Way, Write};
-use crate::domain::{Cell, Place, Set, Unifier};
+use super::{Action, Digest, Effects, Ego, Knowledge, Lock, Split, Thread, Way, Write};
+use crate::domain::{Cell, Place, Set, Translation, Unifier};
 
 /// The held locks, with the sizes of their variables.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -34,11 +34,7 @@ impl Digest for TestAndSet {
             place, value, old, ..
         } = write;
         if value.may_be_zero() {
-            return Self(self.0.filter(|&(cell, size)| {
-                !place
-                    .targets
-                    .overlaps(place.size, &Place::at(cell, size).targets, size)
-            }));
+            return Self(self.0.filter(|&(cell, size)| !place.overlaps(cell, size)));
         }
         let takes = !ego.alone && write.acquires() && old.is_some_and(|old| old.is_zero());
         match place
@@ -66,16 +62,28 @@ impl Digest for TestAndSet {
         !write.value.may_be_zero() || holds && write.releases()
     }
 
-    fn locks(&self) -> Set<Lock> {
-        self.0.iter().map(|held| Lock::exclusive(held.0)).collect()
-    }
-
     fn split(&self, other: &Self) -> Split {
         Split::Always.when(self != other)
     }
 
     fn join(&self, other: &Self, _: &mut Unifier) -> Self {
         Self(self.0.intersection(&other.0))
+    }
+
+    fn translate(&self, _: &mut Translation) -> Self {
+        self.clone()
+    }
+
+    fn is_affected_by(&self, effects: &Effects) -> bool {
+        self.0
+            .iter()
+            .any(|held| effects.written.may_contain(held.0.object))
+    }
+
+    fn tells(&self, _: &Thread, known: &mut Knowledge) {
+        known.locks = known
+            .locks
+            .union(&self.0.iter().map(|held| Lock::exclusive(held.0)).collect());
     }
 
     fn stamp(&self, _: &Place, ego: &mut Ego) -> Stamp {

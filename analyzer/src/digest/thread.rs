@@ -35,7 +35,7 @@ pub struct Identity {
 }
 
 /// Functions that have no thread of their own, and run in any of the others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Guest {
     /// A library calls it, from within a later call or from a thread that it has started.
     Callback,
@@ -49,6 +49,12 @@ impl Identity {
         self.lineage.last().copied().filter(|_| self.direct)
     }
 
+    /// Whether it may exist while `ancestor` has created threads at no other sites than `created`.
+    pub fn may_have_started(&self, ancestor: ThreadId, created: &[Site]) -> bool {
+        let mut lineage = self.lineage.iter();
+        lineage.all(|(thread, site)| *thread != ancestor || created.contains(site))
+    }
+
     pub fn unique_id(&self) -> Option<ThreadId> {
         self.unique.then_some(self.id)
     }
@@ -60,6 +66,8 @@ pub struct Threads {
     all: Vec<Thread>,
     callbacks: [Option<Thread>; 2],
     known: FxHashMap<Name, Thread>,
+    /// How often a thread other than `main` has asked for a new name.
+    descendants: usize,
 }
 
 /// The last unique ancestor with its site, the own site, uniqueness and directness.
@@ -68,6 +76,9 @@ type Name = (Option<(ThreadId, Site)>, Site, bool, bool);
 /// Histories longer than this are cut, or threads that start each other would have a factorial
 /// number of names.
 const LONGEST_LINEAGE: usize = 4;
+
+/// Past so many, the threads that `main` does not create itself are only told apart by their call.
+const MOST_DESCENDANTS: usize = 8;
 
 impl Default for Threads {
     fn default() -> Self {
@@ -83,6 +94,7 @@ impl Default for Threads {
             all: vec![Thread(Rc::new(main))],
             callbacks: [None, None],
             known: FxHashMap::default(),
+            descendants: 0,
         }
     }
 }
@@ -116,12 +128,24 @@ impl Threads {
     }
 
     /// The thread that `parent` creates at `site`; `first` if it has not done so before.
-    pub fn child(&mut self, parent: &Thread, site: Site, first: bool) -> Thread {
+    /// `common` stands for the same call in every context.
+    pub fn child(&mut self, parent: &Thread, site: Site, first: bool, common: Site) -> Thread {
         let mut lineage = parent.lineage.clone();
         let repeats = lineage.iter().any(|step| step.1 == site);
-        let unique = parent.unique && first && !repeats && lineage.len() < LONGEST_LINEAGE;
-        let direct = parent.unique;
+        let mut unique = parent.unique && first && !repeats && lineage.len() < LONGEST_LINEAGE;
+        let mut direct = parent.unique;
         lineage.extend(direct.then_some((parent.id, site)));
+        let is_new = !self
+            .known
+            .contains_key(&(lineage.last().copied(), site, unique, direct));
+        let mut site = site;
+        if is_new && parent.site.is_some() {
+            self.descendants += 1;
+            if self.descendants > MOST_DESCENDANTS {
+                lineage.clear();
+                (unique, direct, site) = (false, false, common);
+            }
+        }
         let branch = lineage.last().copied();
         let thread = self
             .known

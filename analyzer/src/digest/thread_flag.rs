@@ -4,8 +4,8 @@
 //! exists then, or if `main` makes both. A signal handler is analysed like a thread, but it is
 //! none: as long as there are no threads, it runs in `main`.
 
-use super::{Action, Create, Digest, Effects, Ego, Split, Way};
-use crate::domain::{Place, Unifier};
+use super::{Action, Create, Digest, Effects, Ego, Guest, Knowledge, Split, Thread, Way};
+use crate::domain::{Place, Translation, Unifier};
 
 /// Each value covers those before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -21,23 +21,12 @@ pub enum ThreadFlag {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Creator {
     Thread,
-    /// A handler or another callback, or a thread that descends from one.
-    Callback,
-}
-
-impl ThreadFlag {
-    /// The flag for reasoning about values, which a handler changes as a thread would.
-    pub(super) fn counting_handlers(self) -> Self {
-        if self == Self::MainWithHandlers {
-            Self::Main
-        } else {
-            self
-        }
-    }
+    Handler,
 }
 
 impl Digest for ThreadFlag {
     const NAME: &'static str = "TF";
+    const IN_PAPER: bool = true;
 
     type Stamp = Option<Self>;
     /// Who creates a thread.
@@ -51,11 +40,9 @@ impl Digest for ThreadFlag {
         match action {
             Action::Create(create) if create.interrupts => Self::MainWithHandlers.max(*self),
             Action::Create(create) if create.started => {
-                let is_callback = ego.thread.site.is_some() && ego.thread.lineage.is_empty();
-                ego.note::<Self>(if is_callback {
-                    Creator::Callback
-                } else {
-                    Creator::Thread
+                ego.note::<Self>(match ego.thread.guest {
+                    Some(Guest::Handler) => Creator::Handler,
+                    _ => Creator::Thread,
                 });
                 Self::Main.max(*self)
             }
@@ -76,8 +63,17 @@ impl Digest for ThreadFlag {
         *self.max(other)
     }
 
-    fn resume(&self, exit: &Self, effects: &Effects) -> Self {
-        if effects.synchronises { *exit } else { *self }
+    fn translate(&self, _: &mut Translation) -> Self {
+        *self
+    }
+
+    fn is_affected_by(&self, effects: &Effects) -> bool {
+        effects.creates
+    }
+
+    /// A handler changes values as a thread would, so `main` is not alone with one.
+    fn tells(&self, _: &Thread, known: &mut Knowledge) {
+        known.alone |= *self == Self::MainAlone;
     }
 
     fn stamp(&self, _: &Place, ego: &mut Ego) -> Option<Self> {
@@ -85,7 +81,7 @@ impl Digest for ThreadFlag {
         let notes = ego.notes::<Self>();
         Some(match self {
             _ if notes.is_empty() => Self::MainAlone,
-            Self::MainWithHandlers if notes.contains(&Creator::Callback) => Self::Main,
+            Self::MainWithHandlers if notes.contains(&Creator::Handler) => Self::Main,
             Self::MainWithHandlers => Self::MainAlone,
             flag => *flag,
         })

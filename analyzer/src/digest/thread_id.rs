@@ -4,8 +4,8 @@
 //! ancestor of the other's thread before it reaches the site that leads there: the other thread
 //! cannot have started. A thread is unique if its parent is, and has not used the site before.
 
-use super::{Action, Digest, Effects, Ego, Site, Thread, Way};
-use crate::domain::{Place, Set, Unifier};
+use super::{Action, Digest, Effects, Ego, Knowledge, Site, Thread, Way};
+use crate::domain::{Place, Set, Translation, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct History {
@@ -15,16 +15,12 @@ pub struct History {
 /// A thread, at a time when it has created threads at no other sites than these.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Moment {
-    pub(super) thread: Thread,
+    thread: Thread,
     created: Set<Site>,
 }
 
 impl History {
-    pub(super) fn has_created(&self, site: Site) -> bool {
-        self.created.contains(&site)
-    }
-
-    pub(super) fn moment(&self, thread: &Thread) -> Moment {
+    fn moment(&self, thread: &Thread) -> Moment {
         Moment {
             thread: thread.clone(),
             created: self.created.clone(),
@@ -33,27 +29,15 @@ impl History {
 }
 
 impl Moment {
-    pub(super) fn is_alone(&self) -> bool {
-        self.thread.site.is_none() && self.created.is_empty()
-    }
-
-    pub(super) fn join(&self, other: &Self) -> Option<Self> {
-        let created = || self.created.union(&other.created);
-        (self.thread == other.thread).then(|| Self {
-            thread: self.thread.clone(),
-            created: created(),
-        })
-    }
-
     /// The paper's `may_run`.
     fn may_have_started(&self, thread: &Thread) -> bool {
-        let mut lineage = thread.lineage.iter();
-        lineage.all(|(ancestor, site)| *ancestor != self.thread.id || self.created.contains(site))
+        thread.may_have_started(self.thread.id, &self.created)
     }
 }
 
 impl Digest for History {
     const NAME: &'static str = "TID";
+    const IN_PAPER: bool = true;
 
     type Stamp = Option<Moment>;
     type Note = ();
@@ -78,12 +62,29 @@ impl Digest for History {
         }
     }
 
-    fn resume(&self, exit: &Self, effects: &Effects) -> Self {
-        if effects.synchronises {
-            exit.clone()
-        } else {
-            self.clone()
-        }
+    fn translate(&self, _: &mut Translation) -> Self {
+        self.clone()
+    }
+
+    fn is_affected_by(&self, effects: &Effects) -> bool {
+        effects.creates
+    }
+
+    fn tells(&self, thread: &Thread, known: &mut Knowledge) {
+        known.alone |= thread.site.is_none() && self.created.is_empty();
+        known.created = Some(self.created.clone());
+    }
+
+    fn outlook(&self, ego: &mut Ego) -> Option<Moment> {
+        Some(self.moment(ego.thread))
+    }
+
+    fn join_stamps(a: &Option<Moment>, b: &Option<Moment>) -> Option<Moment> {
+        let (a, b) = a.as_ref().zip(b.as_ref())?;
+        (a.thread == b.thread).then(|| Moment {
+            thread: a.thread.clone(),
+            created: a.created.union(&b.created),
+        })
     }
 
     fn stamp(&self, _: &Place, ego: &mut Ego) -> Option<Moment> {

@@ -9,9 +9,9 @@
 //! draw are bounded in number, and draw again only after checking that their ticket was small.
 
 use super::claim::{Claim, Footprint};
-use super::tally::Tally;
+use super::tally::{Counter, Tally};
 use super::{Action, Create, Digest, Effects, Ego, Site, Split, ThreadId, Way, Write};
-use crate::domain::{Cell, Place, Set, Term, Unifier};
+use crate::domain::{Place, Set, Term, Translation, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Ticket {
@@ -24,9 +24,6 @@ pub struct Ticket {
     /// How many other threads the ego thread's site may create; `u32::MAX` for any number.
     siblings: u32,
 }
-
-/// A cell and its size.
-type Counter = (Cell, u64);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Use {
@@ -153,7 +150,7 @@ impl Digest for Ticket {
             Action::Write(write) if !ego.alone => {
                 self.draw(write, ego).unwrap_or_else(|| self.clone())
             }
-            Action::Create(create) => Self {
+            Action::Create(create) if create.starts_one_thread() => Self {
                 created: self.created.add(create.site, 1),
                 ..self.clone()
             },
@@ -192,29 +189,16 @@ impl Digest for Ticket {
         }
     }
 
-    fn portable(&self) -> Self {
+    fn translate(&self, translation: &mut Translation) -> Self {
         Self {
-            claims: Set::new(),
-            created: self.created.portable(),
+            claims: Claim::translate_all(&self.claims, translation),
+            created: self.created.translate(translation),
             ..self.clone()
         }
     }
 
-    fn resume(&self, exit: &Self, effects: &Effects) -> Self {
-        // The callee may have drawn a later ticket, and checking the earlier one says nothing of it.
-        let claims = self
-            .claims
-            .filter(|claim| !effects.written.may_contain(claim.source.0.object));
-        Self {
-            claims,
-            created: if effects.synchronises {
-                &exit.created
-            } else {
-                &self.created
-            }
-            .clone(),
-            ..exit.clone()
-        }
+    fn is_affected_by(&self, effects: &Effects) -> bool {
+        effects.creates || effects.counts
     }
 
     fn stamp(&self, place: &Place, ego: &mut Ego) -> Self::Stamp {

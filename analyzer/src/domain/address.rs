@@ -2,8 +2,8 @@
 
 use std::ops::Deref;
 
-use super::{Offsets, Set, Symbol, Term};
-use crate::ir::id_type;
+use super::{Offsets, Set, Symbol, Term, Translation};
+use crate::ir::{Class, id_type};
 
 id_type!(
     /// One or more blocks of memory, a function, or a thread that a handle names.
@@ -94,7 +94,7 @@ impl Targets {
                 ..*target
             })
         };
-        Self(self.iter().filter_map(changed).collect())
+        Self(Set::from_sorted(self.iter().filter_map(changed).collect()))
     }
 
     pub fn plus(&self, offsets: Offsets) -> Self {
@@ -112,6 +112,23 @@ impl Targets {
 
     pub fn join(&self, other: &Self) -> Self {
         self.combine(other, Offsets::join)
+    }
+
+    /// Joins `sets`, many of which are often copies of one.
+    pub fn join_all(sets: &mut [Self]) -> Self {
+        sets.sort_unstable_by_key(|set| (std::cmp::Reverse(set.len()), set.as_ptr()));
+        let mut distinct = sets
+            .chunk_by(|a, b| a.0.is_copy_of(&b.0))
+            .map(|same| &same[0]);
+        let largest = distinct.next().cloned().unwrap_or_default();
+        let mut others = distinct.filter(|set| !largest.covers(set)).peekable();
+        match others.peek() {
+            Some(_) => others
+                .chain([&largest])
+                .flat_map(|set| set.iter().copied())
+                .collect(),
+            None => largest.clone(),
+        }
     }
 
     pub fn widen(&self, other: &Self) -> Self {
@@ -141,13 +158,18 @@ impl Targets {
     }
 
     fn covers(&self, other: &Self) -> bool {
+        let is_within = |theirs: &Target, mine: Offsets| mine.join(theirs.offsets) == mine;
+        if other.len() * 8 < self.len() {
+            return other.iter().all(|theirs| {
+                let mine = self.offsets_in(theirs.object);
+                mine.is_some_and(|mine| is_within(theirs, mine))
+            });
+        }
         let mut mine = self.iter();
         other.iter().all(|theirs| {
             let found = mine.find(|target| target.object >= theirs.object);
-            found.is_some_and(|target| {
-                target.object == theirs.object
-                    && target.offsets.join(theirs.offsets) == target.offsets
-            })
+            found
+                .is_some_and(|mine| mine.object == theirs.object && is_within(theirs, mine.offsets))
         })
     }
 
@@ -174,8 +196,24 @@ impl Targets {
         if all == **other {
             other.clone()
         } else {
-            Self(all.into_iter().collect())
+            Self(Set::from_sorted(all))
         }
+    }
+}
+
+/// Targets in one object are joined.
+impl FromIterator<Target> for Targets {
+    fn from_iter<I: IntoIterator<Item = Target>>(targets: I) -> Self {
+        let mut all: Vec<_> = targets.into_iter().collect();
+        all.sort_unstable_by_key(|target| target.object);
+        all.dedup_by(|next, kept| {
+            let is_twin = next.object == kept.object;
+            if is_twin {
+                kept.offsets = kept.offsets.join(next.offsets);
+            }
+            is_twin
+        });
+        Self(Set::from_sorted(all))
     }
 }
 
@@ -192,6 +230,7 @@ impl Deref for Targets {
 pub struct Place {
     pub targets: Targets,
     pub size: u64,
+    pub class: Class,
     /// The pointer's own term.
     pub pointer: Option<Term>,
     /// The same, but counted from the object's own symbol where only one instance can be meant.
@@ -205,12 +244,46 @@ impl Place {
         let address = Term::from(Symbol::of_object(cell.object)).shifted(cell.offset);
         let targets = Targets::of(cell.object, Offsets::at(cell.offset));
         Self {
-            targets,
-            size,
             pointer: address,
             address,
             single: true,
+            ..Self::among(targets, size)
         }
+    }
+
+    /// `size` bytes at any of `targets`, with no more known of the pointer.
+    pub const fn among(targets: Targets, size: u64) -> Self {
+        Self {
+            targets,
+            size,
+            class: Class::Any,
+            pointer: None,
+            address: None,
+            single: false,
+        }
+    }
+
+    pub fn with_class(self, class: Class) -> Self {
+        Self { class, ..self }
+    }
+
+    pub fn translate(&self, translation: &mut Translation) -> Self {
+        Self {
+            address: self.address.and_then(|address| translation.term(&address)),
+            pointer: self.pointer.and_then(|pointer| translation.term(&pointer)),
+            ..self.clone()
+        }
+    }
+
+    /// The symbol that the pointer is counted from.
+    pub fn base(&self) -> Option<Symbol> {
+        self.pointer?.base()
+    }
+
+    /// Whether it may share a byte with `size` bytes at `cell`.
+    pub fn overlaps(&self, cell: Cell, size: u64) -> bool {
+        let theirs = Targets::of(cell.object, Offsets::at(cell.offset));
+        self.targets.overlaps(self.size, &theirs, size)
     }
 
     /// The one place that this is for every thread, if there is such a one.
@@ -239,13 +312,17 @@ impl ObjectFilter {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
     pub fn may_contain(&self, object: ObjectId) -> bool {
         self.0[object.index() / 64 % 16] >> (object.0 % 64) & 1 == 1
     }
 
     /// Whether a write to the members can reach `targets`.
     pub fn may_reach(&self, targets: &Targets) -> bool {
-        targets.reaches_outside() && *self != Self::default()
+        targets.reaches_outside() && !self.is_empty()
             || targets.objects().any(|object| self.may_contain(object))
     }
 

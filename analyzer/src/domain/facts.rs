@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Symbol, Term, Unifier};
+use super::{Symbol, Term, Translation, Unifier};
 
 /// Terms that are at least zero, the latest last. Forgetting one is always sound.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -26,6 +26,22 @@ impl Facts {
         } else if facts.len() > MOST_FACTS {
             facts.remove(0);
         }
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Term> {
+        self.0.iter()
+    }
+
+    pub fn filter(&self, keep: impl Fn(&Term) -> bool) -> Self {
+        Self(Rc::new(self.iter().copied().filter(keep).collect()))
+    }
+
+    /// Those that can be translated.
+    pub fn translate(&self, translation: &mut Translation) -> Self {
+        let facts = self.iter().filter(|fact| fact.as_constant().is_none());
+        Self(Rc::new(
+            facts.filter_map(|fact| translation.term(fact)).collect(),
+        ))
     }
 
     pub fn proves(&self, term: &Term) -> bool {

@@ -8,6 +8,7 @@ mod laws;
 mod offsets;
 mod set;
 mod term;
+mod translate;
 mod unify;
 mod value;
 
@@ -17,6 +18,7 @@ pub use interval::Interval;
 pub use offsets::Offsets;
 pub use set::Set;
 pub use term::{Symbol, SymbolKind, Symbols, Term};
+pub use translate::Translation;
 pub use unify::Unifier;
 pub use value::Value;
 

@@ -159,10 +159,10 @@ impl Offsets {
         );
         self.low < other.high + other_size
             && other.low < self.high + size
-            && other
-                .plus(self.negated())
-                .within(1 - other_size, size - 1)
-                .is_some()
+            && (self.stride <= size && other.stride <= other_size
+                || (other.plus(self.negated()))
+                    .within(1 - other_size, size - 1)
+                    .is_some())
     }
 
     /// Whether two accesses of `size` bytes, here and at `other`, start together if they overlap.

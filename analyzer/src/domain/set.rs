@@ -13,7 +13,7 @@ impl<T> Set<T> {
         Self(None)
     }
 
-    fn from_sorted(items: Vec<T>) -> Self {
+    pub(super) fn from_sorted(items: Vec<T>) -> Self {
         Self((!items.is_empty()).then(|| items.into()))
     }
 

@@ -40,6 +40,11 @@ impl Symbol {
         ][self.0 as usize & 3]
     }
 
+    /// Whether it means the same in every function of a thread.
+    pub const fn is_global(self) -> bool {
+        self.0 >> 2 == 0 || self.object().is_some()
+    }
+
     pub const fn object(self) -> Option<ObjectId> {
         if matches!(self.kind(), SymbolKind::Object) {
             Some(ObjectId(self.0 >> 2))
@@ -54,10 +59,15 @@ impl Symbol {
 }
 
 /// The supply of new symbols. A copy marks a moment.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Symbols(u32);
 
 impl Symbols {
+    /// A supply that leaves out the first `count` symbols.
+    pub const fn after(count: u32) -> Self {
+        Self(count)
+    }
+
     pub fn fresh(&mut self, kind: SymbolKind) -> Symbol {
         self.0 += 1;
         Symbol(self.0 << 2 | kind as u32)

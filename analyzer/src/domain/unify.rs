@@ -41,12 +41,13 @@ pub struct Origin {
 
 /// From this round on intervals and the like are widened.
 const FIRST_WIDENING_ROUND: u32 = 2;
-/// From this round on no symbols are made, so that every loop ends.
-const LAST_GENERALISING_ROUND: u32 = 10;
 /// More new symbols than this in one merge are not related to each other.
 const MOST_RELATED: usize = 12;
 
 impl<'a> Unifier<'a> {
+    /// From this round on no symbols are made, so that every loop ends.
+    pub const LAST_GENERALISING_ROUND: u32 = 10;
+
     /// For two paths that meet.
     pub fn for_paths(symbols: &'a mut Symbols) -> Self {
         let (bindings, new) = Default::default();
@@ -64,7 +65,7 @@ impl<'a> Unifier<'a> {
     pub fn for_loop(symbols: &'a mut Symbols, start: Symbols, round: u32) -> Self {
         Self {
             loop_start: Some(start),
-            generalises: round < LAST_GENERALISING_ROUND,
+            generalises: round < Self::LAST_GENERALISING_ROUND,
             widens: round >= FIRST_WIDENING_ROUND,
             ..Self::for_paths(symbols)
         }
@@ -184,6 +185,11 @@ impl<'a> Unifier<'a> {
             })
         };
         sides.into_iter().filter_map(origin).collect()
+    }
+
+    /// What the symbols that were made inside the loop are on the right.
+    pub fn into_bindings(self) -> SmallVec<[(Symbol, Term); 4]> {
+        self.bindings
     }
 
     fn binding(&self, symbol: Symbol) -> Option<Term> {

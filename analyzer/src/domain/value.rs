@@ -110,6 +110,10 @@ impl Value {
         self.wild && !self.number.is_within(Interval::NULL_PAGE)
     }
 
+    pub fn may_be_address(&self) -> bool {
+        !self.is_number() || self.wild
+    }
+
     pub fn is_zero(&self) -> bool {
         self.as_constant() == Some(0)
     }
@@ -192,6 +196,29 @@ impl Value {
             targets,
             wild: self.wild || other.wild,
             term: None,
+        }
+    }
+
+    /// Joins any number of values, in time that is linear in their targets.
+    pub fn join_all<V: std::borrow::Borrow<Self>>(values: impl IntoIterator<Item = V>) -> Self {
+        let (mut all, mut sets) = (Self::NONE, smallvec::SmallVec::<[Targets; 4]>::new());
+        for value in values {
+            let value = value.borrow();
+            all.number = all.number.join(value.number);
+            all.wild |= value.wild;
+            sets.extend((!value.is_number()).then(|| value.targets.clone()));
+        }
+        Self {
+            targets: Targets::join_all(&mut sets),
+            ..all
+        }
+    }
+
+    /// A pointer of which some bytes are overwritten.
+    pub fn torn(&self) -> Self {
+        Self {
+            targets: self.targets.mangled(),
+            ..self.scrambled()
         }
     }
 

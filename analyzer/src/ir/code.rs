@@ -1,6 +1,6 @@
 //! Function bodies: blocks, instructions and memory accesses.
 
-use super::{BlockId, Expr, FunctionId, Reg, Scalar, SlotId, Span};
+use super::{BlockId, Class, Expr, FunctionId, Reg, Scalar, SlotId, Span};
 
 #[derive(Clone, Debug)]
 pub struct Body {
@@ -129,6 +129,7 @@ pub struct Access {
     /// `Some` for an atomic access.
     pub order: Option<Order>,
     pub bit_field: Option<BitField>,
+    pub class: Class,
 }
 
 impl Access {

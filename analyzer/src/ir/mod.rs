@@ -1,14 +1,15 @@
 //! The intermediate representation: a whole linked program as control-flow graphs over scalars.
 //!
 //! Every memory access, call and evaluation order is explicit. A scalar local whose address is
-//! never taken lives in a [`Reg`]; all else is bytes in a [`Global`], a [`Slot`] or the heap. No C
-//! type is left, only sizes and offsets:
+//! never taken lives in a [`Reg`]; all else is bytes in a [`Global`], a [`Slot`] or the heap. Of
+//! C's types only sizes, offsets and a rough [`Class`] are left:
 //!
 //! - An aggregate argument is copied to a slot of the caller, and its address is passed.
 //! - A function that returns an aggregate takes the address for it as a hidden first argument.
 //! - The variadic arguments of a call are laid out in cells of [`VARIADIC_CELL`] bytes, and a
 //!   `va_list` starts with a pointer to the next cell.
 
+mod class;
 mod code;
 mod expr;
 mod references;
@@ -16,6 +17,7 @@ mod scalar;
 mod signature;
 mod source;
 
+pub use class::{Class, Referent};
 pub use code::{
     Access, BitField, Block, Body, Call, Instr, InstrKind, Order, Point, RmwOp, Slot, Terminator,
 };
@@ -105,18 +107,6 @@ impl Program {
 
     pub fn global(&self, id: GlobalId) -> &Global {
         &self.globals[id.index()]
-    }
-
-    /// How many instructions and blocks it has.
-    pub fn size(&self) -> usize {
-        let bodies = self
-            .functions
-            .iter()
-            .filter_map(|function| function.body.as_ref());
-        bodies
-            .flat_map(|body| &body.blocks)
-            .map(|block| block.instrs.len() + 1)
-            .sum()
     }
 
     /// The instruction at `point`, or `None` for the terminator of its block.

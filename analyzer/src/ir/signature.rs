@@ -1,6 +1,6 @@
 //! The declared type of a function, as far as a caller can tell one type from another.
 
-use super::Scalar;
+use super::{Referent, Scalar};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Signature {
@@ -26,7 +26,7 @@ pub enum ValueType {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Pointee {
     pub is_const: bool,
-    pub is_function: bool,
+    pub referent: Referent,
     /// `None` for `void`, a function and an incomplete type.
     pub size: Option<u64>,
 }

@@ -20,6 +20,7 @@ use crate::ir::{DataModel, Function, Global, Program, Signature, Span, ValueType
 
 /// The names that [`Effect::Causes`] shares with the engines.
 pub mod cause {
+    pub const FORK: &str = "fork";
     /// A signal handler is registered, so a call that waits may be interrupted.
     pub const SIGNAL_HANDLER: &str = "signal_handler";
     /// Some thread attributes ask for a detached thread.
@@ -41,6 +42,7 @@ pub fn describe(function: &Function, model: DataModel) -> Option<Description> {
     // A test parses every entry, so none is dropped here for its syntax.
     entries_of(&function.name)
         .chain(family.into_iter().flatten())
+        .filter(|entry| function.in_system_header || !entry.is_built_in())
         .find_map(|entry| parse::function(entry, &function.signature, model).ok()?)
 }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use super::soundness::{keeps_every_pair, lines_in_alarms, lines_of};
-use super::{Check, catching, competition};
+use super::{Check, catching, coarsest, competition};
 use crate::config::Config;
 use crate::digest::DigestSet;
 use crate::explore::{self, Budget, Outcome, Settings};
@@ -240,7 +240,8 @@ fn no_config_of_the_paper_proves_a_racy_program() {
 fn every_racing_line_is_in_an_alarm() {
     check_all(Benchmark::is_racy, |benchmark| {
         let competition = benchmark.is_sv_comp().then(competition);
-        for options in competition.into_iter().chain([Options::default()]) {
+        let modes = competition.into_iter().chain([Options::default()]);
+        for options in modes.flat_map(|options| [options.clone(), coarsest(options)]) {
             let reported = lines_in_alarms(&benchmark.program, &benchmark.analyse(&options));
             let missed = &benchmark.racing_lines() - &reported;
             let fault = format!("no alarm at lines {missed:?} under {options:?}");

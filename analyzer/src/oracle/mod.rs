@@ -23,6 +23,14 @@ fn competition() -> Options {
     }
 }
 
+/// `options` with every function at the lowest precision that the analysis can fall back to.
+fn coarsest(options: Options) -> Options {
+    Options {
+        effort: 0,
+        ..options
+    }
+}
+
 fn line_of(program: &Program, point: Point) -> u32 {
     let span = program.instr(point).map(|instr| instr.span);
     span.map_or(0, |span| program.sources.locate(span).line)

@@ -2,7 +2,7 @@
 
 use super::generate::{Family, Generated};
 use super::soundness::keeps_every_pair;
-use super::{Check, catching, competition, line_of};
+use super::{Check, catching, coarsest, competition, line_of};
 use crate::digest::DigestSet;
 use crate::explore::{self, AdjacentPairs, Budget, Outcome, Settings};
 use crate::ir::{DataModel, Program};
@@ -91,10 +91,12 @@ fn check(family: Family, seed: u64, generated: &Generated, coverage: &mut Covera
     }
     keeps_every_pair(&program, &competition(), &truth.pairs)?;
     keeps_every_pair(&program, &variant(seed), &truth.pairs)?;
+    keeps_every_pair(&program, &coarsest(competition()), &truth.pairs)?;
     if family == Family::Library {
         // Outside the competition's rules, more calls fail and more of them are accesses.
         let truth = explore::adjacent_pairs(&program, false, true, BUDGET);
         keeps_every_pair(&program, &Options::default(), &truth.pairs)?;
+        keeps_every_pair(&program, &coarsest(Options::default()), &truth.pairs)?;
     }
     explorer_is_consistent(&program, &truth)
 }

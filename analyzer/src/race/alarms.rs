@@ -64,6 +64,15 @@ pub fn find(pairing: &Pairing, names: &Names) -> Vec<Alarm> {
     alarms
 }
 
+/// Whether any pair may race.
+pub fn exist(pairing: &Pairing) -> bool {
+    let mut is_found = false;
+    pairing.for_each_overlap(|_, a, b| {
+        is_found = is_found || !with_partners(pairing, a.groups.iter().collect(), b).is_empty();
+    });
+    is_found
+}
+
 /// Finding one partner is enough, and a common mutex rules out whole runs of groups at once. So a
 /// location that many threads use alike costs time in proportion to their number.
 fn with_partners<'g, 'a>(

@@ -42,6 +42,9 @@ impl Names<'_> {
                 Some(span),
             ),
             Kind::Hidden(name) => (MemoryKind::Library, name, None),
+            Kind::BehindVariable(global) => {
+                (MemoryKind::Library, &*program.global(global).name, None)
+            }
             Kind::Constant => (MemoryKind::Library, "library memory", None),
             Kind::Arguments => (MemoryKind::Library, "argv", None),
             Kind::Errno => (MemoryKind::ThreadLocal, "errno", None),
@@ -74,7 +77,7 @@ impl Names<'_> {
                 unique: thread.unique,
             },
             locks: self.accesses.stamps[access.stamps]
-                .mutexes()
+                .mutexes
                 .iter()
                 .map(|lock| self.lock(lock))
                 .collect(),

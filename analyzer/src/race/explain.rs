@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::describe::Names;
 use super::pairs::Pairing;
-use super::{Explanation, LocationProof, findings, settings};
-use crate::analysis::{self, Accesses, CallGraph};
+use super::{Explanation, LocationProof, analyze, findings};
+use crate::analysis::Accesses;
 use crate::digest::DigestSet;
 use crate::ir::{Program, Span};
 use crate::options::{Ablation, Options};
@@ -48,28 +48,25 @@ pub fn explain(pairing: &Pairing, names: &Names) -> Explanation {
 
 /// The minimal subsets of `options.digests` under which [`check`](super::check) proves `program`.
 ///
-/// A subset only chooses predicates, so all subsets share the solves that `check` would make: the
-/// sketch, and the full solve. The full solve is of another kind as soon as a digest beyond the
-/// paper's takes part. So that the paper's subsets get exactly their own verdicts, each kind is
+/// A subset only chooses predicates, so all subsets share the solve that `check` would make. That
+/// is of another kind as soon as a digest beyond the paper's takes part.
+/// So that the paper's subsets get exactly their own verdicts, each kind is
 /// made once, and speaks only for the subsets that would use it.
 pub fn sufficient(program: &Program, options: &Options) -> Vec<DigestSet> {
-    let calls = CallGraph::new(program);
     let with = |digests| Options {
         digests,
         ablation: Ablation::Predicate,
         ..options.clone()
     };
     let solved = |options: &Options| {
-        let accesses = analysis::analyze(&calls, settings(options, true, &|_| {}));
+        let accesses = analyze(program, options, true, &|_| {});
         proofs(program, accesses, options)
     };
     let in_paper = with(options.digests.intersection(DigestSet::paper()));
-    let sketch = analysis::sketch(&calls, settings(&in_paper, true, &|_| {}));
-    let mut sets = proofs(program, sketch, &in_paper);
+    let mut sets = solved(&in_paper);
     if sets == [DigestSet::none()] {
         return sets;
     }
-    sets.extend(solved(&in_paper));
     let members = options.digests.members();
     let beyond: Vec<_> = members
         .filter(|digest| !digest.is_subset(DigestSet::paper()))

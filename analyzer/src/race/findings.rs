@@ -18,6 +18,8 @@ pub struct Findings {
     pub rests_on: BTreeSet<Assumption>,
     /// Whether any call that may start a thread is reached.
     pub starts_threads: bool,
+    /// The functions in which precision was given up.
+    pub coarse: Vec<(String, Span)>,
     /// Only if asked for.
     pub explanation: Option<Explanation>,
 }

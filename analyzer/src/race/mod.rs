@@ -9,6 +9,8 @@ mod explain;
 mod findings;
 mod pairs;
 #[cfg(test)]
+mod size_tests;
+#[cfg(test)]
 mod tests;
 
 pub use explain::sufficient;
@@ -16,8 +18,8 @@ pub use findings::*;
 
 use pairs::Pairing;
 
-use crate::analysis::{self, Accesses, CallGraph, Settings};
-use crate::digest::{DigestSet, Guest};
+use crate::analysis::{self, Accesses, Settings};
+use crate::digest::{DigestSet, Guest, Shortcut};
 use crate::ir::Program;
 use crate::options::{Ablation, Options, Predicates};
 
@@ -28,24 +30,12 @@ pub fn check(
     explain: bool,
     progress: &dyn Fn(u64),
 ) -> Findings {
-    let (calls, settings) = (
-        CallGraph::new(program),
-        settings(options, explain, progress),
-    );
-    let judge = |accesses: Accesses| findings(program, &accesses, options, explain);
-    let mut quick = analysis::sketch(&calls, settings)
-        .map(judge)
-        .filter(Findings::proves_race_freedom);
-    if let Some(quick) = quick.take_if(|_| !explain) {
-        return quick;
-    }
-    let full = analysis::analyze(&calls, settings)
-        .map(judge)
-        .filter(|full| full.proves_race_freedom() || quick.is_none());
-    full.or(quick).unwrap_or_else(|| {
+    let accesses = analyze(program, options, explain, progress);
+    let judged = accesses.map(|accesses| findings(program, &accesses, options, explain));
+    judged.unwrap_or_else(|| {
         let gap = Gap {
             span: None,
-            reason: "the analysis ran out of its step budget".to_owned(),
+            reason: "the analysis ran out of its step budget; --effort gives it more".to_owned(),
         };
         Findings {
             gaps: vec![gap],
@@ -54,13 +44,31 @@ pub fn check(
     })
 }
 
+/// With `every_pair`, the accesses include those that an enabled digest excludes wholesale.
+fn analyze(
+    program: &Program,
+    options: &Options,
+    every_pair: bool,
+    progress: &dyn Fn(u64),
+) -> Option<Accesses> {
+    let rule_out_a_proof = |accesses: &Accesses| {
+        let is_open = !program.caveats.is_empty() || !accesses.gaps.is_empty();
+        is_open || alarms::exist(&Pairing::new(accesses, options))
+    };
+    analysis::analyze(
+        program,
+        settings(options, every_pair, progress),
+        rule_out_a_proof,
+    )
+}
+
 fn settings<'a>(options: &'a Options, every_pair: bool, progress: &'a dyn Fn(u64)) -> Settings<'a> {
     let digests = match options.ablation {
         Ablation::Predicate => options.digests.union(DigestSet::paper()),
         Ablation::Remove => options.digests,
     };
-    let excludes_private =
-        DigestSet::FR.is_subset(options.digests) && options.predicates == Predicates::Bespoke;
+    let excludes_private = options.digests.offers(Shortcut::PrivateMemory)
+        && options.predicates == Predicates::Bespoke;
     Settings {
         digests,
         options,
@@ -86,6 +94,11 @@ fn findings(program: &Program, accesses: &Accesses, options: &Options, explain: 
         .iter()
         .flat_map(|stamps| stamps.assumptions(options.digests));
     Findings {
+        coarse: accesses
+            .coarse
+            .iter()
+            .map(|&id| (program.function(id).name.clone(), program.function(id).span))
+            .collect(),
         rests_on: accesses
             .assumptions
             .iter()
@@ -114,7 +127,7 @@ fn findings(program: &Program, accesses: &Accesses, options: &Options, explain: 
 /// that excludes it in some pair of contexts. `None` if the analysis has a gap.
 #[cfg(test)]
 pub fn conflicts(program: &Program, options: &Options) -> Option<Conflicts> {
-    let accesses = analysis::analyze(&CallGraph::new(program), settings(options, true, &|_| {}))
+    let accesses = analysis::analyze(program, settings(options, true, &|_| {}), |_| false)
         .filter(|accesses| accesses.gaps.is_empty())?;
     let pairing = Pairing::new(&accesses, options);
     let mut conflicts = Conflicts::new();

@@ -3,13 +3,15 @@
 use std::collections::BTreeMap;
 
 use crate::analysis::{Accesses, Mode, Recorded};
-use crate::digest::{DigestSet, Lock, Stamps};
+use crate::digest::{DigestSet, Lock, Shortcut, Stamps};
 use crate::domain::{Cell, ObjectId, Offsets, Set};
 use crate::options::{Options, Predicates};
 
 pub struct Pairing<'a> {
     enabled: DigestSet,
     generic: bool,
+    /// Whether two accesses with a common lock never race.
+    trusts_locks: bool,
     stamps: &'a [std::rc::Rc<Stamps>],
     /// Sorted by object and by offset.
     areas: Vec<Area<'a>>,
@@ -70,7 +72,7 @@ impl<'a> Pairing<'a> {
         let mut area = |object, offsets, size, mut accesses: Vec<&'a Recorded>| {
             let key = |access: &Recorded| {
                 (
-                    all.stamps[access.stamps].mutexes(),
+                    &all.stamps[access.stamps].mutexes,
                     access.stamps,
                     access.mode,
                     access.own,
@@ -120,6 +122,7 @@ impl<'a> Pairing<'a> {
         Self {
             enabled,
             generic,
+            trusts_locks: !generic && enabled.offers(Shortcut::CommonLock),
             stamps: &all.stamps,
             areas,
             leaked,
@@ -176,11 +179,11 @@ impl<'a> Pairing<'a> {
     }
 
     pub fn mutexes(&self, group: &Group) -> &Set<Lock> {
-        self.stamps[group.stamps].mutexes()
+        &self.stamps[group.stamps].mutexes
     }
 
-    /// Whether L excludes every pair of accesses with these mutexes.
+    /// Whether some digest excludes every pair of accesses with these mutexes.
     pub fn locks_exclude(&self, a: &Set<Lock>, b: &Set<Lock>) -> bool {
-        DigestSet::L.is_subset(self.enabled) && !self.generic && Lock::exclude(a, b)
+        self.trusts_locks && Lock::exclude(a, b)
     }
 }

@@ -33,6 +33,7 @@ pub fn render(report: &Report) -> String {
             "sv_comp": options.sv_comp,
             "malloc_may_fail": options.allocation_may_fail(),
             "assume_library": options.assume_library,
+            "effort": options.effort,
             "data_model": report.data_model.to_string(),
         },
         "verdict": report.verdict().to_string(),
@@ -43,6 +44,7 @@ pub fn render(report: &Report) -> String {
         "possible_races": each(&report.possible, |possible| race(possible, report)),
         "not_modelled": gaps,
         "assumptions": report.assumptions,
+        "coarse_functions": each(&report.coarse, |(name, at)| json!({ "name": name, "place": place(at) })),
         "rests_on": rests_on.collect::<Value>(),
         "explanation": report.explanation.as_ref().map(explanation),
         "internal_error": match &report.conclusion {

@@ -26,6 +26,8 @@ pub struct Report {
     /// The functions with neither a body nor a description.
     pub(super) assumptions: Vec<String>,
     pub(super) rests_on: BTreeSet<Assumption>,
+    /// The functions in which the analysis gave up precision.
+    pub(super) coarse: Vec<(String, Arc<Place>)>,
     pub(super) explanation: Option<Explanation>,
 }
 
@@ -41,6 +43,7 @@ impl Report {
             gaps: Vec::new(),
             assumptions: Vec::new(),
             rests_on: BTreeSet::new(),
+            coarse: Vec::new(),
             explanation: None,
         }
     }

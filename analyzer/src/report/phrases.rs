@@ -8,6 +8,9 @@ use crate::race::MemoryKind;
 /// Ends the name of a read-write lock that is held by a reader.
 const FOR_READING: &str = " (for reading)";
 
+/// A sentence names at most so many functions.
+const MOST_NAMED: usize = 12;
+
 /// As in `1 state` and `2 states`.
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
@@ -230,6 +233,28 @@ impl Report {
                 }
             }
         }
+    }
+
+    /// Where precision was given up, if that may be why possible races remain.
+    pub(super) fn imprecision(&self) -> Option<String> {
+        let names = quoted_list(
+            self.coarse
+                .iter()
+                .map(|function| &function.0)
+                .take(MOST_NAMED),
+        );
+        let more = if self.coarse.len() > MOST_NAMED {
+            " and others"
+        } else {
+            ""
+        };
+        (!names.is_empty() && !self.possible.is_empty()).then(|| {
+            format!(
+                "precision was given up in {}: {names}{more}; --effort {} buys more",
+                count(self.coarse.len(), "function"),
+                self.options.effort.saturating_mul(4).max(1),
+            )
+        })
     }
 
     /// What is assumed of the functions that have no body, if there are any.

@@ -62,6 +62,11 @@ impl<'a> Resolver<'a> {
         rests_on.extend(options.sv_comp.then_some(Assumption::Competition));
         Report {
             rests_on,
+            coarse: findings
+                .coarse
+                .iter()
+                .map(|(name, span)| (name.clone(), self.places.of(*span)))
+                .collect(),
             options: options.clone(),
             data_model: self.program.data_model,
             files: self.places.input_files(),

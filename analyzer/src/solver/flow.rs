@@ -35,6 +35,9 @@ pub trait Flow {
     /// `resumed` is the same loop's value from before, if it starts from its last invariant.
     fn enter_loop(&mut self, resumed: Option<Self::Loop>) -> Self::Loop;
 
+    /// May enlarge the `head` of a loop over `nodes` before its first round, to save later ones.
+    fn anticipate(&mut self, _head: &mut Self::State, _nodes: impl Iterator<Item = usize>) {}
+
     /// The round that just ended was not the last.
     fn discard_round(&mut self, of: &Self::Loop);
 
@@ -90,6 +93,10 @@ impl<F: Flow> Solver<'_, F> {
         let mut head = entering
             .pop_if(|entry| entry.0 == range.start)
             .map(|entry| entry.1);
+        if let Some(head) = &mut head {
+            let nodes = range.clone().map(|position| self.order.node_at(position));
+            self.flow.anticipate(head, nodes);
+        }
         let this = self.enter(range.start, &mut head);
         let mut round = 0;
         let leaving = loop {

@@ -4,6 +4,7 @@
 //! unknowns; it tells the [`Agenda`] what it read and what it changed. The solver ends if each
 //! value is only raised finitely often, which is the client's widening.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::hash::Hash;
 
@@ -17,24 +18,33 @@ pub trait System {
     /// Names something that an evaluation can read.
     type Key: Eq + Hash;
 
-    fn agenda(&mut self) -> &mut Agenda<Self::Key>;
+    fn agenda(&self) -> &Agenda<Self::Key>;
 
     fn evaluate(&mut self, unknown: Unknown);
 }
 
-/// Who read what, and who must be evaluated again.
-pub struct Agenda<K> {
+/// Who read what, and who must be evaluated again. The parts of a client can each hold a shared
+/// reference to it.
+pub struct Agenda<K>(RefCell<Books<K>>);
+
+struct Books<K> {
     unknowns: Vec<Status>,
     /// Each reader with the evaluation in which it read; earlier evaluations no longer count.
     readers: FxHashMap<K, SmallVec<[(u32, u32); 2]>>,
     queue: VecDeque<Unknown>,
     running: Vec<Unknown>,
+    /// How many unknowns have been taken from the queue.
+    turn: u32,
 }
 
 #[derive(Default)]
 struct Status {
     evaluations: u32,
     stale: bool,
+    /// The turn in which it was last evaluated.
+    turn: u32,
+    /// A change can be hidden from all unknowns of one owner.
+    owner: u32,
 }
 
 /// Unknowns that are demanded from deeper than this wait for their turn instead.
@@ -42,96 +52,121 @@ const DEEPEST_DEMAND: usize = 200;
 
 impl<K> Default for Agenda<K> {
     fn default() -> Self {
-        Self {
+        Self(RefCell::new(Books {
             unknowns: Vec::new(),
             readers: FxHashMap::default(),
             queue: VecDeque::new(),
             running: Vec::new(),
-        }
+            turn: 0,
+        }))
     }
 }
 
 impl<K: Eq + Hash> Agenda<K> {
-    pub fn add(&mut self) -> Unknown {
-        let unknown = self.unknowns.len();
-        self.unknowns.push(Status::default());
+    pub fn add(&self, owner: u32) -> Unknown {
+        let unknown = self.0.borrow().unknowns.len();
+        self.0.borrow_mut().unknowns.push(Status {
+            owner,
+            ..Status::default()
+        });
         self.schedule(unknown);
         unknown
     }
 
     /// The running evaluation depends on `key`.
-    pub fn read(&mut self, key: K) {
-        let Some(&unknown) = self.running.last() else {
+    pub fn read(&self, key: K) {
+        let books = &mut *self.0.borrow_mut();
+        let Some(&unknown) = books.running.last() else {
             return;
         };
-        let reader = (unknown as u32, self.unknowns[unknown].evaluations);
-        let readers = self.readers.entry(key).or_default();
+        let reader = (unknown as u32, books.unknowns[unknown].evaluations);
+        let readers = books.readers.entry(key).or_default();
         match readers.last_mut() {
             Some(last) if last.0 == reader.0 => *last = reader,
-            _ => readers.push(reader),
+            _ => {
+                // What never changes would collect a reader for every evaluation.
+                if readers.spilled() && readers.len() == readers.capacity() {
+                    readers.retain(|old| books.unknowns[old.0 as usize].evaluations == old.1);
+                    readers.reserve(readers.len());
+                }
+                readers.push(reader);
+            }
         }
     }
 
-    pub fn changed(&mut self, key: &K) {
-        self.changed_for(key, |_| true);
+    pub fn changed(&self, key: &K) {
+        self.changed_except(key, None);
     }
 
-    /// The value of `key` changed in a way that only matters to some of its readers.
-    pub fn changed_for(&mut self, key: &K, matters: impl Fn(Unknown) -> bool) {
-        let Some(readers) = self.readers.get_mut(key) else {
+    /// The value of `key` changed in a way that does not matter to the unknowns of `owner`.
+    pub fn changed_except(&self, key: &K, owner: Option<u32>) {
+        let books = &mut *self.0.borrow_mut();
+        let Some(readers) = books.readers.get_mut(key) else {
             return;
         };
         readers.retain(|&mut (unknown, evaluation)| {
-            let status = &mut self.unknowns[unknown as usize];
+            let status = &mut books.unknowns[unknown as usize];
             if status.evaluations != evaluation {
                 return false;
             }
-            let matters = matters(unknown as usize);
+            let matters = Some(status.owner) != owner;
             if matters && !std::mem::replace(&mut status.stale, true) {
-                self.queue.push_back(unknown as usize);
+                books.queue.push_back(unknown as usize);
             }
             !matters
         });
     }
 
     pub fn is_done(&self) -> bool {
-        self.queue.is_empty()
+        self.0.borrow().unknowns.iter().all(|status| !status.stale)
     }
 
-    pub fn schedule(&mut self, unknown: Unknown) {
-        if !std::mem::replace(&mut self.unknowns[unknown].stale, true) {
-            self.queue.push_back(unknown);
+    pub fn schedule(&self, unknown: Unknown) {
+        let books = &mut *self.0.borrow_mut();
+        if !std::mem::replace(&mut books.unknowns[unknown].stale, true) {
+            books.queue.push_back(unknown);
         }
+    }
+
+    /// The next unknown that is out of date.
+    fn next(&self) -> Option<Unknown> {
+        let books = &mut *self.0.borrow_mut();
+        books.turn += 1;
+        std::iter::from_fn(|| books.queue.pop_front()).find(|&next| books.unknowns[next].stale)
     }
 }
 
 /// Evaluates unknowns until none has read a value that changed afterwards.
 pub fn solve<S: System>(system: &mut S) {
-    while let Some(unknown) = system.agenda().queue.pop_front() {
-        if system.agenda().unknowns[unknown].stale {
-            evaluate(system, unknown);
-        }
+    while let Some(unknown) = system.agenda().next() {
+        evaluate(system, unknown);
     }
 }
 
-/// Evaluates `unknown` now if it never was, so that the running evaluation can go on with a value.
-pub fn demand<S: System>(system: &mut S, unknown: Unknown) {
-    let agenda = system.agenda();
-    if agenda.unknowns[unknown].evaluations == 0 && agenda.running.len() < DEEPEST_DEMAND {
+/// Evaluates `unknown` now if it is out of date, so that the running evaluation can go on with its
+/// value. Unless it is `urgent`, that happens at most once in a turn. So a change passes through a
+/// whole chain of unknowns in one turn, and many changes to one of them are taken in at once.
+pub fn demand<S: System>(system: &mut S, unknown: Unknown, urgent: bool) {
+    let books = system.agenda().0.borrow();
+    let is_due = books.unknowns[unknown].stale
+        && (urgent || books.unknowns[unknown].turn != books.turn)
+        && books.running.len() < DEEPEST_DEMAND
+        && !books.running.contains(&unknown);
+    drop(books);
+    if is_due {
         evaluate(system, unknown);
     }
 }
 
 fn evaluate<S: System>(system: &mut S, unknown: Unknown) {
-    let agenda = system.agenda();
-    let status = &mut agenda.unknowns[unknown];
-    *status = Status {
-        evaluations: status.evaluations + 1,
-        stale: false,
-    };
-    agenda.running.push(unknown);
+    let mut books = system.agenda().0.borrow_mut();
+    let turn = books.turn;
+    let status = &mut books.unknowns[unknown];
+    (status.evaluations, status.stale, status.turn) = (status.evaluations + 1, false, turn);
+    books.running.push(unknown);
+    drop(books);
     system.evaluate(unknown);
-    system.agenda().running.pop();
+    system.agenda().0.borrow_mut().running.pop();
 }
 
 #[cfg(test)]
@@ -149,14 +184,14 @@ mod tests {
     impl System for Toy {
         type Key = usize;
 
-        fn agenda(&mut self) -> &mut Agenda<usize> {
-            &mut self.agenda
+        fn agenda(&self) -> &Agenda<usize> {
+            &self.agenda
         }
 
         fn evaluate(&mut self, unknown: Unknown) {
             self.evaluations[unknown] += 1;
             for &(_, from, to, cap) in self.rules.iter().filter(|rule| rule.0 == unknown) {
-                demand(self, from);
+                demand(self, from, false);
                 self.agenda.read(from);
                 let value = cap.min(self.values[from] + 1);
                 if value > self.values[to] {
@@ -175,7 +210,7 @@ mod tests {
             evaluations: [0; 4],
         };
         for _ in 0..4 {
-            toy.agenda.add();
+            toy.agenda.add(0);
         }
         solve(&mut toy);
         toy

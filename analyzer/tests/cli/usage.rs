@@ -109,14 +109,15 @@ fn flags_win_over_the_config() {
     let from_config = json!({
         "digests": ["L"], "explore": "off", "ablation": "remove", "predicates": "generic",
         "sv_comp": true, "data_model": "LP64", "malloc_may_fail": false, "assume_library": [],
+        "effort": 1,
     });
     assert_eq!(options(""), from_config);
     let flags = "--digests tid,j --explore confirm --ablation predicate --predicates bespoke \
-                 --no-sv-comp --data-model ilp32 --assume-library f,g";
+                 --no-sv-comp --data-model ilp32 --assume-library f,g --effort 3";
     let from_flags = json!({
         "digests": ["TID", "J"], "explore": "confirm", "ablation": "predicate",
         "predicates": "bespoke", "sv_comp": false, "data_model": "ILP32",
-        "malloc_may_fail": true, "assume_library": ["f", "g"],
+        "malloc_may_fail": true, "assume_library": ["f", "g"], "effort": 3,
     });
     assert_eq!(options(flags), from_flags);
     assert_eq!(options("--no-sv-comp --sv-comp")["sv_comp"], true);

@@ -18,6 +18,8 @@ pub struct Analysis {
     malloc_may_fail: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     assume_library: Vec<String>,
+    #[serde(default = "usual_effort", skip_serializing_if = "is_usual_effort")]
+    effort: u32,
     /// Whether each run judges all subsets of the digests.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub sweep: bool,
@@ -33,9 +35,19 @@ impl From<&Options> for Analysis {
             sv_comp: options.sv_comp,
             malloc_may_fail: options.malloc_may_fail,
             assume_library: options.assume_library.clone(),
+            effort: options.effort,
             sweep: false,
         }
     }
+}
+
+/// The effort of a config that names none. It is not recorded, so older folders mean the same.
+fn usual_effort() -> u32 {
+    Options::default().effort
+}
+
+fn is_usual_effort(effort: &u32) -> bool {
+    *effort == usual_effort()
 }
 
 fn word(choice: &impl ValueEnum) -> String {
@@ -60,6 +72,7 @@ impl Analysis {
             ("no sv-comp", !self.sv_comp),
             ("malloc fails", self.malloc_may_fail),
             ("libraries", !self.assume_library.is_empty()),
+            ("effort", !is_usual_effort(&self.effort)),
         ];
         all.into_iter()
             .filter_map(|(name, applies)| applies.then_some(name))
@@ -84,7 +97,9 @@ impl Analysis {
             .chain(self.malloc_may_fail.then_some("--malloc-may-fail"));
         let libraries = self.assume_library.iter();
         let libraries = libraries.map(|name| format!("--assume-library={name}"));
-        words.map(str::to_owned).chain(libraries).collect()
+        let effort = (!is_usual_effort(&self.effort)).then(|| format!("--effort={}", self.effort));
+        let words = words.map(str::to_owned);
+        words.chain(libraries).chain(effort).collect()
     }
 
     /// Itself, if this release knows all its digests.

@@ -28,6 +28,8 @@ struct Arguments {
     malloc_may_fail: bool,
     #[arg(long, value_delimiter = ',')]
     assume_library: Vec<String>,
+    #[arg(long)]
+    effort: Option<u32>,
     #[arg(long, ignore_case = true)]
     data_model: DataModel,
     files: Vec<PathBuf>,
@@ -45,6 +47,7 @@ pub fn serve(arguments: impl Iterator<Item = OsString>) -> Result<ExitCode> {
     request.options.sv_comp = arguments.sv_comp;
     request.options.malloc_may_fail = arguments.malloc_may_fail;
     request.options.assume_library = arguments.assume_library;
+    request.options.effort = arguments.effort.unwrap_or(request.options.effort);
     let sets = racedigest::sufficient_digests(&request)?;
     let sets: Vec<_> = sets.iter().map(DigestSet::to_string).collect();
     let (verdict, status) = match sets[..] {

@@ -74,6 +74,27 @@ fn the_analyzer_as_an_outside_command_gives_the_same_rows() {
 }
 
 #[test]
+fn an_effort_is_taken_by_runs_and_sweeps_and_is_recorded() {
+    let sandbox = sandbox();
+    sandbox.write(
+        "more.yml",
+        "name: more\ndigests: TID\nexplore: off\neffort: 4",
+    );
+    for command in ["run", "sweep"] {
+        let line = format!("{command} suite -c more.yml -o {command}");
+        sandbox.bench(&line).succeeds();
+        assert_eq!(
+            sandbox.cells(command, &["status"])[..2],
+            ["true", "unknown"]
+        );
+    }
+    sandbox.bench("rerun run --dry-run").says("--effort=4");
+    sandbox.bench("run suite -c TID -o run").succeeds();
+    let compared = sandbox.bench("compare run run --pair TID more").succeeds();
+    compared.says("effort: not set -> 4");
+}
+
+#[test]
 fn a_dry_run_gives_commands_that_write_their_witnesses() {
     let sandbox = sandbox();
     sandbox.write(

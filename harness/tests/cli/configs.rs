@@ -33,9 +33,9 @@ fn the_built_in_configs_are_those_of_the_repository() {
 #[test]
 fn every_key_reaches_the_analyzer() {
     let sandbox = sandbox();
-    sandbox.write("x.yml", "digests: [tid, l]\nexplore: confirm\nablation: remove\npredicates: generic\nsv_comp: false\nmalloc_may_fail: true\nassume_library: [f, g]");
+    sandbox.write("x.yml", "digests: [tid, l]\nexplore: confirm\nablation: remove\npredicates: generic\nsv_comp: false\nmalloc_may_fail: true\nassume_library: [f, g]\neffort: 3");
     sandbox.bench("run suite --dry-run -c x.yml").succeeds().says(
-        " --digests L,TID --explore confirm --ablation remove --predicates generic --malloc-may-fail '--assume-library=f' '--assume-library=g' --data-model LP64 --witness",
+        " --digests L,TID --explore confirm --ablation remove --predicates generic --malloc-may-fail '--assume-library=f' '--assume-library=g' '--effort=3' --data-model LP64 --witness",
     );
 }
 

@@ -4,18 +4,13 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::extent::Extent;
 use super::store::Publication;
-use crate::analysis::objects::{Kind, Object, Objects, Start};
+use crate::analysis::objects::{Kind, Object, Objects, Start, library_offsets};
+use crate::analysis::trust::Trust;
 use crate::digest::{DigestSet, Lock, Publisher};
 use crate::domain::{Interval, ObjectId, Offsets, Targets, Value};
-use crate::ir::{Init, InitValue, Program};
-
-/// `size` bytes at each of `offsets`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Extent {
-    pub offsets: Offsets,
-    pub size: u64,
-}
+use crate::ir::{Class, Init, InitValue, Program, Referent};
 
 pub struct Content {
     /// What is there at the start, where `initial` says nothing. `None` for uninitialised memory.
@@ -24,10 +19,13 @@ pub struct Content {
     cells: Vec<(Extent, SmallVec<[Writer; 1]>)>,
     /// The answers of [`Content::ever`] so far, kept up to date.
     overviews: Vec<(Extent, Value)>,
-    /// Where narrow writes start or end.
-    cuts: Vec<Offsets>,
-    /// All addresses that it ever holds. It is wild if the program itself stores a foreign pointer.
+    /// Where narrow writes start or end, and whether each is known to go to this very place.
+    cuts: Vec<(Offsets, bool)>,
+    /// The addresses that each cell ever holds.
+    pub addresses: Vec<(Extent, Value)>,
+    /// All of those together. It is only wild if the program itself stores a foreign pointer.
     pub pointees: Value,
+    trust: Trust,
 }
 
 /// Who can see a published value. One that is overwritten before its lock is released is private.
@@ -46,6 +44,8 @@ pub struct Writer {
     pub value: Value,
     pub approved: DigestSet,
     is_opaque: bool,
+    /// Whether a thread that reads the value is ordered after all that came before.
+    pub releases: bool,
     /// In how many evaluations the value has grown, and the last of them.
     growths: u8,
     epoch: u64,
@@ -53,55 +53,14 @@ pub struct Writer {
 
 const MOST_INITIAL: usize = 256;
 const MOST_CELLS: usize = 256;
+const MOST_WALKS: usize = 2;
+const MOST_OVERVIEWS: usize = 128;
 const MOST_CUTS: usize = 64;
 const MOST_WRITERS: usize = 8;
 const GROWTHS_BEFORE_WIDENING: u8 = 2;
 
-impl Extent {
-    /// Each byte of `self` on its own.
-    pub fn bytes(self) -> Self {
-        let within = Offsets::scaled(
-            Interval::new(0, i128::from(self.size.min(Offsets::REST)) - 1),
-            1,
-        );
-        Self {
-            offsets: self.offsets.plus(within),
-            size: 1,
-        }
-    }
-
-    pub fn overlaps(self, other: Self) -> bool {
-        self.offsets.overlaps(self.size, other.offsets, other.size)
-    }
-
-    /// Whether one of `cuts` lies between two of its bytes.
-    fn lies_across(self, cuts: Offsets) -> bool {
-        let after_first = self.offsets.plus(Offsets::at(1));
-        self.size > 1 && after_first.overlaps(self.size - 1, cuts, 1)
-    }
-
-    /// Whether an access to one is an access to exactly a part of the other, if they overlap.
-    pub fn matches(self, other: Self) -> bool {
-        self.size == other.size
-            && (self == other && self.offsets.stride() == 0
-                || self.offsets.aligns_with(other.offsets, self.size))
-    }
-
-    /// What a load from `self` gets of `value`, which is stored in `stored`.
-    pub fn part_of(self, stored: Self, value: &Value) -> Value {
-        match value.scrambled() {
-            _ if self.matches(stored) => value.clone(),
-            part if self.size < stored.size => Value {
-                targets: part.targets.mangled(),
-                ..part
-            },
-            parts => parts,
-        }
-    }
-}
-
 impl Content {
-    pub fn new(id: ObjectId, objects: &Objects, program: &Program) -> Self {
+    pub fn new(id: ObjectId, objects: &Objects, program: &Program, trust: Trust) -> Self {
         let object @ Object { kind, .. } = objects.get(id);
         let zero = Value::of(Interval::ZERO);
         let (background, initial) = match *kind {
@@ -127,43 +86,55 @@ impl Content {
             Kind::Outside => (Some(Value::WILD), Vec::new()),
             _ if object.is_linked() => {
                 let size = program.data_model.pointer().size();
-                let pointers = Extent {
-                    offsets: Offsets::scaled(Interval::new(0, i128::MAX), size as i64),
+                let pointers = Extent::new(
+                    Offsets::scaled(Interval::new(0, i128::MAX), size as i64),
                     size,
+                );
+                let offsets = if object.is_foreign() {
+                    library_offsets()
+                } else {
+                    Offsets::ZERO
                 };
-                let inside = Value::pointer(Targets::of(id, Offsets::ZERO));
+                let inside = Value::pointer(Targets::of(id, offsets));
                 (Some(Value::JUNK), vec![(pointers, inside)])
             }
             _ => (None, Vec::new()),
         };
-        let pointees = initial
+        let everywhere = background
             .iter()
-            .map(|cell| &cell.1)
-            .chain(&background)
-            .fold(Value::NONE, |all, value| all.join(value));
+            .map(|value| (Extent::EVERYTHING.bytes(), value.clone()));
+        let mut addresses: Vec<_> = initial.iter().cloned().chain(everywhere).collect();
+        addresses.retain(|cell| cell.1.may_be_address());
+        let pointees = Value::join_all(addresses.iter().map(|cell| &cell.1));
         Self {
             background,
             initial,
             cells: Vec::new(),
             overviews: Vec::new(),
             cuts: Vec::new(),
+            addresses,
             pointees,
+            trust,
         }
     }
 
     /// What `extent` holds at the start.
     pub fn at_start(&self, extent: Extent) -> Option<Value> {
         let mut value = self.background.clone()?;
+        if value.may_be_address() && extent.class == Class::Number && self.trust.is_taken() {
+            value = Value::JUNK;
+        }
         for (stored, initial) in self.initial.iter().filter(|cell| cell.0.overlaps(extent)) {
-            if *stored == extent && extent.offsets.stride() == 0 {
+            if stored.coincides(extent) {
                 return Some(initial.clone());
             }
-            let part = extent.part_of(*stored, initial);
             // The text in the library's memory is no part of the pointers that it may also hold.
             let is_text = extent.size < stored.size
                 && stored.offsets.stride() != 0
                 && self.background == Some(Value::JUNK);
-            value = if is_text { value } else { value.join(&part) };
+            if !is_text {
+                value = value.join(&extent.part_of(*stored, initial, &self.trust));
+            }
         }
         Some(value)
     }
@@ -177,8 +148,11 @@ impl Content {
             .unwrap_or_else(|| {
                 let start = self.at_start(extent).unwrap_or(Value::JUNK);
                 let all = self.writers(extent).fold(start, |all, (stored, writer)| {
-                    all.join(&extent.part_of(stored, &writer.value))
+                    all.join(&extent.part_of(stored, &writer.value, &self.trust))
                 });
+                if self.overviews.len() == MOST_OVERVIEWS {
+                    self.overviews.clear();
+                }
                 self.overviews.push((extent, all));
                 self.overviews.len() - 1
             });
@@ -192,31 +166,26 @@ impl Content {
     }
 
     /// Adds places where a write starts or ends, and tells whether that tears a pointer.
-    pub fn cut(&mut self, mut at: Offsets) -> bool {
-        if self.cuts.iter().any(|cut| cut.join(at) == *cut) {
+    pub fn cut(&mut self, mut at: Offsets, is_certain: bool) -> bool {
+        let is_certain = is_certain && self.cuts.len() < MOST_CUTS;
+        let covers = |cut: &(Offsets, bool)| cut.0.join(at) == cut.0 && cut.1 >= is_certain;
+        if self.cuts.iter().any(covers) {
             return false;
         }
         if self.cuts.len() == MOST_CUTS {
-            at = self.cuts.pop().map_or(at, |last| last.widen(at));
+            at = self.cuts.pop().map_or(at, |last| last.0.widen(at));
         }
-        self.cuts.push(at);
-        let written = self.cells.iter().flat_map(|(stored, writers)| {
-            writers.iter().map(move |writer| (stored, &writer.value))
-        });
-        let initial = self.initial.iter().map(|(stored, value)| (stored, value));
-        (written.chain(initial)).any(|(stored, value)| !value.is_number() && stored.lies_across(at))
+        self.cuts.push((at, is_certain));
+        (self.addresses.iter()).any(|(stored, value)| !value.is_number() && stored.lies_across(at))
     }
 
-    /// What becomes of `value` in `extent`. A pointer of which only some bytes are overwritten, as
-    /// a tag in its low bits is, still leads into its object, but to any offset.
-    pub fn torn(&self, extent: Extent, value: Value) -> Value {
-        if value.is_number() || !self.cuts.iter().any(|&cut| extent.lies_across(cut)) {
-            return value;
-        }
-        Value {
-            targets: value.targets.mangled(),
-            ..value.scrambled()
-        }
+    /// Whether only some of the bytes of a pointer in `extent` may be overwritten, as they are by a
+    /// tag in its low bits. It then still leads into its object, but to any offset.
+    pub fn is_torn(&self, extent: Extent, is_only_target: bool) -> bool {
+        let mut cuts = self.cuts.iter().filter(|cut| extent.lies_across(cut.0));
+        cuts.any(|&(_, is_certain)| {
+            is_certain && is_only_target && extent.offsets.stride() == 0 || !self.trust.is_taken()
+        })
     }
 
     pub const fn cell_count(&self) -> usize {
@@ -232,40 +201,66 @@ impl Content {
         cells.flat_map(|(stored, writers)| writers.iter().map(move |writer| (*stored, writer)))
     }
 
-    /// Adds a write, and returns its writer if that changed. Values mostly stay within `limit`.
-    pub fn add(&mut self, extent: Extent, new: Writer, limit: Interval) -> Option<&Writer> {
-        let is_foreign = new.value.is_foreign() && !new.is_opaque;
-        let addresses = Value {
-            wild: is_foreign,
-            number: Interval::ANY,
-            ..new.value.clone()
+    /// Adds a write. Values mostly stay within `limit`. If that changes anything, the result is the
+    /// cell, its writer, and whether the object has come to hold new addresses.
+    pub fn add(
+        &mut self,
+        extent: Extent,
+        new: Writer,
+        limit: Interval,
+    ) -> Option<(Extent, &Writer, bool)> {
+        let is_foreign =
+            (new.value.is_foreign() || new.value.wild && extent.size == 1) && !new.is_opaque;
+        let (cell, at, has_grown) = self.add_writer(extent, new, limit)?;
+        let (stored, writers) = (self.cells[cell].0, &self.cells[cell].1);
+        let changed = if has_grown {
+            0..writers.len()
+        } else {
+            at..at + 1
         };
-        let (cell, at) = self.add_writer(extent, new, limit)?;
-        self.pointees = self.pointees.join(&addresses);
-        let (stored, writers) = &self.cells[cell];
-        for (extent, all) in self
-            .overviews
-            .iter_mut()
-            .filter(|overview| overview.0.overlaps(*stored))
-        {
-            writers
-                .iter()
-                .for_each(|writer| *all = all.join(&extent.part_of(*stored, &writer.value)));
+        let values = writers[changed.clone()].iter().map(|writer| &writer.value);
+        let addresses = Value::join_all(values).join(&Value::JUNK);
+        let has_new_addresses = self.add_addresses(stored, addresses, is_foreign);
+        let writers = &self.cells[cell].1;
+        let overviews = self.overviews.iter_mut();
+        for (extent, all) in overviews.filter(|overview| overview.0.overlaps(stored)) {
+            for writer in &writers[changed.clone()] {
+                *all = all.join(&extent.part_of(stored, &writer.value, &self.trust));
+            }
         }
-        Some(&writers[at])
+        Some((stored, &writers[at], has_new_addresses))
     }
 
+    fn add_addresses(&mut self, stored: Extent, addresses: Value, is_foreign: bool) -> bool {
+        if !addresses.may_be_address() {
+            return false;
+        }
+        let turns_foreign = is_foreign && !self.pointees.wild;
+        self.pointees = Value {
+            targets: self.pointees.targets.join(&addresses.targets),
+            wild: self.pointees.wild || is_foreign,
+            ..Value::JUNK
+        };
+        let Some((_, known)) = self.addresses.iter_mut().find(|cell| cell.0 == stored) else {
+            self.addresses.push((stored, addresses));
+            return true;
+        };
+        let all = known.join(&addresses);
+        std::mem::replace(known, all) != *known || turns_foreign
+    }
+
+    /// If anything changes: the cell, the writer in it, and whether the cell covers more offsets.
     fn add_writer(
         &mut self,
         extent: Extent,
         mut new: Writer,
         limit: Interval,
-    ) -> Option<(usize, usize)> {
+    ) -> Option<(usize, usize, bool)> {
         let (at, moved) = self.cell_for(extent, &mut new);
         let writers = &mut self.cells[at].1;
         let Some(nearest) = nearest_writer(writers, &new) else {
             writers.push(new);
-            return Some((at, writers.len() - 1));
+            return Some((at, writers.len() - 1, moved));
         };
         let writer = &mut writers[nearest];
         let widens = writer.growths >= GROWTHS_BEFORE_WIDENING;
@@ -282,8 +277,15 @@ impl Content {
         let approved = writer.approved.intersection(new.approved);
         let is_opaque = writer.is_opaque && (new.is_opaque || !new.value.is_foreign())
             || new.is_opaque && !writer.value.is_foreign();
-        let before = (&writer.value, &writer.by, writer.approved, writer.is_opaque);
-        if !moved && (&value, &by, approved, is_opaque) == before {
+        let releases = writer.releases && new.releases;
+        let before = (
+            &writer.value,
+            &writer.by,
+            writer.approved,
+            writer.is_opaque,
+            writer.releases,
+        );
+        if !moved && (&value, &by, approved, is_opaque, releases) == before {
             return None;
         }
         let growths = writer
@@ -295,24 +297,38 @@ impl Content {
             value,
             approved,
             is_opaque,
+            releases,
             growths,
             epoch: new.epoch,
         };
-        Some((at, nearest))
+        Some((at, nearest, moved))
     }
 
     /// The cell for a write to `extent`, and whether that had to grow. Once there are too many,
-    /// writes of one size share a cell.
+    /// writes of one size and class share a cell.
     fn cell_for(&mut self, extent: Extent, new: &mut Writer) -> (usize, bool) {
         if let Some(at) = self.cells.iter().position(|cell| cell.0 == extent) {
             return (at, false);
         }
-        let shared = self
-            .cells
-            .iter()
-            .skip(MOST_CELLS)
-            .position(|cell| cell.0.size == extent.size);
-        let Some(at) = shared.map(|at| at + MOST_CELLS) else {
+        let is_alike = |cell: &Extent| (cell.size, cell.class) == (extent.size, extent.class);
+        let alike = || {
+            self.cells
+                .iter()
+                .map(|cell| cell.0)
+                .enumerate()
+                .filter(|cell| is_alike(&cell.1))
+        };
+        // A pointer that walks an array covers more of it in each evaluation.
+        let stride = extent.offsets.stride();
+        let mut walks = alike().filter(|(_, cell)| {
+            stride != 0
+                && cell.offsets.stride() == stride
+                && cell.offsets.join(extent.offsets).stride() == stride
+        });
+        let shared = walks
+            .nth(MOST_WALKS)
+            .or_else(|| alike().find(|cell| cell.0 >= MOST_CELLS));
+        let Some((at, _)) = shared else {
             self.cells.push((extent, SmallVec::new()));
             return (self.cells.len() - 1, false);
         };
@@ -337,6 +353,7 @@ impl Writer {
             value,
             approved: *approved,
             is_opaque: publication.is_opaque,
+            releases: publication.releases,
             growths: 0,
             epoch,
         }
@@ -381,10 +398,13 @@ fn nearest_writer(writers: &[Writer], new: &Writer) -> Option<usize> {
             && (new.audience != Audience::NextHolder || writer.by.locks == by.locks)
     };
     let likeness = |writer: &Writer| {
+        let (mine, theirs) = (&writer.by, by);
         (
-            writer.by.covers(by),
-            writer.by.locks == by.locks,
-            writer.by.thread() == by.thread(),
+            // One that covers it already does not change, and so wakes nobody.
+            mine.covers(theirs),
+            mine.locks == theirs.locks,
+            mine.thread() == theirs.thread(),
+            mine.outlook == theirs.outlook,
         )
     };
     let candidates =
@@ -397,10 +417,7 @@ fn nearest_writer(writers: &[Writer], new: &Writer) -> Option<usize> {
 fn initial_cells(init: &[Init], objects: &Objects, program: &Program) -> Vec<(Extent, Value)> {
     let pointer_size = program.data_model.pointer().size();
     let cell = |item: &Init| {
-        let extent = |size| Extent {
-            offsets: Offsets::at(item.offset as i64),
-            size,
-        };
+        let extent = |size| Extent::new(Offsets::at(item.offset as i64), size);
         match &item.value {
             InitValue::Int(value, scalar) => (
                 extent(scalar.size()),
@@ -413,7 +430,13 @@ fn initial_cells(init: &[Init], objects: &Objects, program: &Program) -> Vec<(Ex
                 objects.address_in(*global, *offset).with_term(None),
             ),
             InitValue::Function(function) => (
-                extent(pointer_size),
+                Extent {
+                    class: Class::Pointer {
+                        referent: Referent::Function,
+                        is_member: false,
+                    },
+                    ..extent(pointer_size)
+                },
                 Value::start_of(objects.function(*function)),
             ),
         }

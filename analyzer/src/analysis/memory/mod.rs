@@ -7,12 +7,15 @@
 //! values that were published under compatible digests.
 
 mod content;
-mod load;
-mod place;
+mod extent;
+mod loans;
 mod reading;
 mod store;
 mod view;
-mod write;
 
+pub use content::Audience;
+pub use extent::Extent;
+pub use loans::{Handles, Loan, Use};
+pub use reading::MOST_INSPECTED;
 pub use store::{Publication, Reach, Store};
 pub use view::View;

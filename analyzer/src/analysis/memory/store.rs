@@ -2,20 +2,36 @@
 
 use std::rc::Rc;
 
-use super::content::{Audience, Content, Extent, Writer};
-use crate::analysis::analyzer::{Analyzer, Key};
-use crate::analysis::events::{Event, Hook};
-use crate::analysis::objects::Kind;
+use rustc_hash::FxHashMap;
+
+use super::content::{Audience, Content, Writer};
+use super::extent::Extent;
+use super::reading::MOST_INSPECTED;
+use crate::analysis::events::Events;
+use crate::analysis::key::{Agenda, Aspect, Event, Hook, Key, Part};
+use crate::analysis::objects::{Kind, Objects};
+use crate::analysis::trust::Trust;
 use crate::digest::{DigestSet, Publisher, ThreadId};
 use crate::domain::{Interval, ObjectId, Offsets, Target, Targets, Value};
+use crate::ir::{Class, Program};
 
-#[derive(Default)]
-pub struct Store {
+pub struct Store<'p> {
+    pub objects: Objects,
+    pub(super) program: &'p Program,
+    agenda: Agenda,
+    events: Rc<Events>,
+    pub(super) trust: Trust,
     /// By object, made on first use.
     entries: Vec<Entry>,
+    /// The publications so far that have many targets, since to repeat one is slow and adds nothing.
+    published: FxHashMap<[Targets; 2], Vec<Publication>>,
+    /// Goes up whenever an object comes to hold new addresses.
+    version: u64,
     /// Whether the program makes a pointer out of a plain number.
     forges: bool,
-    /// Whether it stores an address through a foreign pointer.
+    /// Whether it follows a pointer of unknown origin. Until then nothing that leaves comes back.
+    follows_outside: bool,
+    /// Whether it stores an address through such a pointer.
     pub(super) links_outside: bool,
 }
 
@@ -24,6 +40,8 @@ struct Entry {
     content: Option<Box<Content>>,
     shared: bool,
     leaked: bool,
+    /// How it has left the program, if that has had no consequence so far.
+    sent: bool,
     exposed: bool,
     /// Where its stolen synchronisation objects lie.
     stolen: Option<Offsets>,
@@ -34,15 +52,17 @@ struct Entry {
 pub enum Reach {
     /// Another thread.
     Shared,
-    /// Unknown code, and so any pointer of unknown origin.
+    /// The outside, and so any pointer of unknown origin that the program follows.
     Leaked,
     /// The program, as a number. It counts as leaked if the program also forges pointers.
     Exposed,
 }
 
+#[derive(Clone, PartialEq)]
 pub struct Publication {
     pub targets: Targets,
     pub size: u64,
+    pub class: Class,
     pub value: Value,
     pub by: Rc<Publisher>,
     pub audience: Audience,
@@ -51,21 +71,48 @@ pub struct Publication {
     pub limit: Interval,
     /// Whether unknown code stores pointers to its own memory, which are its own business.
     pub is_opaque: bool,
+    /// False for a relaxed atomic write.
+    pub releases: bool,
 }
 
-pub(super) const EVERYTHING: Extent = Extent {
-    offsets: Offsets::ZERO,
-    size: Offsets::REST,
-};
+const MOST_REMEMBERED: usize = 20_000;
+const MOST_ALIKE: usize = 32;
 
-impl Store {
-    pub fn is_shared(&self, object: ObjectId) -> bool {
+impl<'p> Store<'p> {
+    pub fn new(
+        program: &'p Program,
+        sv_comp: bool,
+        agenda: Agenda,
+        events: Rc<Events>,
+        trust: Trust,
+    ) -> Self {
+        Self {
+            objects: Objects::new(program, sv_comp),
+            program,
+            agenda,
+            events,
+            trust,
+            entries: Vec::new(),
+            published: FxHashMap::default(),
+            version: 0,
+            forges: false,
+            follows_outside: false,
+            links_outside: false,
+        }
+    }
+
+    pub const fn version(&self) -> u64 {
+        self.version
+    }
+
+    /// Whether `object` has been shared so far. The caller does not come to depend on that.
+    pub fn has_spread(&self, object: ObjectId) -> bool {
         self.entries
             .get(object.index())
             .is_some_and(|entry| entry.shared)
     }
 
-    pub(super) fn is_leaked(&self, object: ObjectId) -> bool {
+    pub(super) fn has_leaked(&self, object: ObjectId) -> bool {
         self.entries
             .get(object.index())
             .is_some_and(|entry| entry.leaked)
@@ -74,7 +121,7 @@ impl Store {
     pub fn leaked(&self) -> Vec<ObjectId> {
         (0..self.entries.len())
             .map(ObjectId::new)
-            .filter(|&object| self.is_leaked(object))
+            .filter(|&object| self.has_leaked(object))
             .collect()
     }
 
@@ -84,27 +131,31 @@ impl Store {
         }
         &mut self.entries[object.index()]
     }
-}
 
-impl Analyzer<'_> {
     pub(super) fn content(&mut self, object: ObjectId) -> &mut Content {
-        self.store
-            .entry(object)
-            .content
-            .get_or_insert_with(|| Box::new(Content::new(object, &self.objects, self.program)))
+        self.entry(object);
+        let content = &mut self.entries[object.index()].content;
+        content.get_or_insert_with(|| {
+            Box::new(Content::new(
+                object,
+                &self.objects,
+                self.program,
+                self.trust.clone(),
+            ))
+        })
     }
 
-    pub fn is_shared(&mut self, object: ObjectId) -> bool {
-        let shared = self.objects.get(object).is_static() || self.store.is_shared(object);
+    pub fn is_shared(&self, object: ObjectId) -> bool {
+        let shared = self.objects.get(object).is_static() || self.has_spread(object);
         if !shared {
             self.agenda.read(Key::Status(object));
         }
         shared
     }
 
-    pub fn is_leaked(&mut self, object: ObjectId) -> bool {
+    pub fn is_leaked(&self, object: ObjectId) -> bool {
         self.agenda.read(Key::Status(object));
-        self.store.is_leaked(object)
+        self.has_leaked(object)
     }
 
     /// Whether the handle of `thread` has left the program.
@@ -115,7 +166,7 @@ impl Analyzer<'_> {
 
     pub fn steal(&mut self, targets: &Targets) {
         for &Target { object, offsets } in targets.iter() {
-            let stolen = &mut self.store.entry(object).stolen;
+            let stolen = &mut self.entry(object).stolen;
             let all = Some(stolen.map_or(offsets, |stolen| stolen.join(offsets)));
             if std::mem::replace(stolen, all) != all {
                 self.agenda.changed(&Key::Stolen(object));
@@ -126,9 +177,9 @@ impl Analyzer<'_> {
     /// Whether a synchronisation object or thread at `targets` may be used against the rules. What
     /// is done through a foreign pointer may be done to any object that has leaked.
     pub fn is_stolen(&mut self, targets: &Targets) -> bool {
-        let stolen_in = |analyzer: &mut Self, object| {
-            analyzer.agenda.read(Key::Stolen(object));
-            analyzer.store.entry(object).stolen
+        let stolen_in = |store: &mut Self, object| {
+            store.agenda.read(Key::Stolen(object));
+            store.entry(object).stolen
         };
         let through_foreign_pointer = stolen_in(self, ObjectId::OUTSIDE).is_some();
         targets.reaches_outside()
@@ -141,9 +192,9 @@ impl Analyzer<'_> {
 
     pub fn cut(&mut self, targets: &Targets) {
         for &Target { object, offsets } in targets.iter() {
-            if object != ObjectId::OUTSIDE && self.content(object).cut(offsets) {
-                self.agenda.changed(&Key::Content(object));
-                self.agenda.changed(&Key::Foreign(object));
+            let is_certain = targets.len() == 1 && offsets.stride() == 0;
+            if object != ObjectId::OUTSIDE && self.content(object).cut(offsets, is_certain) {
+                self.changed_throughout(object);
             }
         }
     }
@@ -155,7 +206,7 @@ impl Analyzer<'_> {
         }
         let targets = value
             .targets
-            .filter(|target| !self.store.is_leaked(target.object));
+            .filter(|target| !self.has_leaked(target.object));
         if targets.len() == value.targets.len() {
             value
         } else {
@@ -166,7 +217,30 @@ impl Analyzer<'_> {
         }
     }
 
-    pub fn publish(&mut self, publication: &Publication, epoch: u64) {
+    pub fn publish(&mut self, publication: Publication, epoch: u64) {
+        let key = [
+            publication.targets.clone(),
+            publication.value.targets.clone(),
+        ];
+        if key[0].len() * (key[1].len() + 1) <= MOST_INSPECTED {
+            return self.add(&publication, epoch);
+        }
+        if self
+            .published
+            .get(&key)
+            .is_none_or(|known| !known.contains(&publication))
+        {
+            self.add(&publication, epoch);
+            if self.published.len() >= MOST_REMEMBERED {
+                self.published.clear();
+            }
+            let known = self.published.entry(key).or_default();
+            known.truncate(MOST_ALIKE);
+            known.insert(0, publication);
+        }
+    }
+
+    fn add(&mut self, publication: &Publication, epoch: u64) {
         let Publication {
             targets,
             size,
@@ -174,53 +248,64 @@ impl Analyzer<'_> {
             limit,
             ..
         } = publication;
-        self.steps += targets.len() as u64 / 4;
         let mut reach = None;
         if targets.reaches_outside()
             && !publication.is_opaque
             && (!value.is_number() || value.is_foreign())
-            && !std::mem::replace(&mut self.store.links_outside, true)
+            && !std::mem::replace(&mut self.links_outside, true)
         {
-            self.agenda.changed(&Key::Content(ObjectId::OUTSIDE));
+            self.changed_throughout(ObjectId::OUTSIDE);
         }
         if targets.reaches_outside() {
             for &function in self.objects.functions_in(&value.targets).iter() {
-                self.add_event(Event::Hook(Hook::Installed, function));
+                self.events.add(Event::Hook(Hook::Installed, function));
             }
         }
         for &Target { object, offsets } in targets.iter() {
             let (extent, value) = match object {
                 _ if self.objects.get(object).read_only => continue,
-                ObjectId::OUTSIDE => (EVERYTHING.bytes(), Value::WILD),
-                _ => (
-                    Extent {
-                        offsets,
-                        size: *size,
-                    },
-                    value.clone(),
-                ),
+                ObjectId::OUTSIDE => (Extent::EVERYTHING.bytes(), Value::WILD),
+                _ => (Extent::new(offsets, *size), value.clone()),
             };
-            let shared = self.objects.get(object).is_static() || self.store.is_shared(object);
-            if object == ObjectId::OUTSIDE || self.store.is_leaked(object) {
+            let is_plain =
+                publication.class == Class::Number && value.wild && self.trust.is_taken();
+            let value = Value {
+                wild: value.wild && !is_plain,
+                ..value
+            };
+            let extent = Extent {
+                class: publication.class,
+                ..extent
+            };
+            let shared = self.objects.get(object).is_static() || self.has_spread(object);
+            if object == ObjectId::OUTSIDE || self.has_leaked(object) {
                 reach = Some(Reach::Leaked);
             } else if shared {
                 reach = reach.or(Some(Reach::Shared));
             }
-            let Some(writer) =
-                self.content(object)
-                    .add(extent, Writer::new(publication, value, epoch), *limit)
+            let writer = Writer::new(publication, value, epoch);
+            let Some((stored, writer, has_new_addresses)) =
+                self.content(object).add(extent, writer, *limit)
             else {
                 continue;
             };
             let (alone, thread) = (
                 writer.by.is_alone(),
-                writer.by.thread().filter(|thread| thread.unique).cloned(),
+                writer.by.thread().and_then(|thread| thread.unique_id()),
             );
-            self.agenda.changed(&Key::Content(object));
-            if shared && !alone {
-                self.agenda.changed_for(&Key::Foreign(object), |unit| {
-                    thread.as_ref() != Some(&self.units.get(unit).thread)
-                });
+            if has_new_addresses {
+                self.version += 1;
+                self.changed(Aspect::Pointees, object, stored, None);
+            }
+            self.changed(Aspect::Content, object, stored, None);
+            if shared && !alone || stored != extent {
+                // A cell that has grown shows the writes of others in new places too.
+                self.changed(
+                    Aspect::Foreign,
+                    object,
+                    stored,
+                    thread.filter(|_| stored == extent),
+                );
             }
         }
         reach
@@ -230,10 +315,15 @@ impl Analyzer<'_> {
 
     /// Marks `targets`, and all that they point to.
     pub fn spread(&mut self, targets: &Targets, reach: Reach) {
-        if reach == Reach::Exposed && !self.store.forges {
+        if reach == Reach::Exposed && !self.forges {
             return targets
                 .objects()
-                .for_each(|object| self.store.entry(object).exposed = true);
+                .for_each(|object| self.entry(object).exposed = true);
+        }
+        if reach != Reach::Shared && !self.follows_outside {
+            return targets
+                .objects()
+                .for_each(|object| self.entry(object).sent = true);
         }
         let leaks = reach != Reach::Shared;
         let mut open = Vec::new();
@@ -249,7 +339,7 @@ impl Analyzer<'_> {
     }
 
     fn mark(&mut self, id: ObjectId, leaks: bool, open: &mut Vec<ObjectId>) {
-        let (object, entry) = (*self.objects.get(id), self.store.entry(id));
+        let (object, entry) = (*self.objects.get(id), self.entry(id));
         let is_known = if leaks {
             entry.leaked
         } else {
@@ -264,32 +354,69 @@ impl Analyzer<'_> {
         self.agenda.changed(&Key::Status(id));
         match object.kind {
             Kind::Function(function) if leaks => {
-                self.add_event(Event::Hook(Hook::Leaked, function))
+                self.events.add(Event::Hook(Hook::Leaked, function))
             }
             Kind::Function(_) => {}
             _ => open.push(id),
         }
         if leaks && object.is_linked() && !object.read_only {
-            self.add_event(Event::LeakedHandle(id));
+            self.events.add(Event::LeakedHandle(id));
         }
         if leaks {
-            [Key::Content(id), Key::Foreign(id)]
-                .iter()
-                .for_each(|key| self.agenda.changed(key));
+            self.changed_throughout(id);
         }
     }
 
-    pub fn forge(&mut self) {
-        if !std::mem::replace(&mut self.store.forges, true) {
-            let exposed: Vec<_> = (0..self.store.entries.len())
-                .filter(|&at| self.store.entries[at].exposed)
-                .collect();
-            exposed.into_iter().for_each(|at| {
-                self.spread(
-                    &Targets::of(ObjectId::new(at), Offsets::ZERO),
-                    Reach::Leaked,
-                )
-            });
+    fn changed_throughout(&mut self, id: ObjectId) {
+        self.version += 1;
+        for aspect in [Aspect::Content, Aspect::Foreign, Aspect::Pointees] {
+            self.changed(aspect, id, Extent::EVERYTHING, None);
         }
+    }
+
+    /// The running evaluation depends on this `aspect` of `extent`.
+    pub(super) fn watch(&self, aspect: Aspect, object: ObjectId, extent: Extent) {
+        let read = |part| self.agenda.read(Key::Memory(aspect, object, part));
+        match extent.word() {
+            Some(word) => [Part::Word(word), Part::Vague].into_iter().for_each(read),
+            None => read(Part::Whole),
+        }
+    }
+
+    /// Wakes the readers of `extent`, but for those in the thread that is `unaffected`.
+    fn changed(
+        &self,
+        aspect: Aspect,
+        object: ObjectId,
+        extent: Extent,
+        unaffected: Option<ThreadId>,
+    ) {
+        for part in [extent.word().map_or(Part::Vague, Part::Word), Part::Whole] {
+            let key = Key::Memory(aspect, object, part);
+            self.agenda
+                .changed_except(&key, unaffected.map(|thread| thread.0));
+        }
+    }
+
+    /// The program makes a pointer out of a number, which may be any address that it has exposed.
+    pub fn forge(&mut self) {
+        if !std::mem::replace(&mut self.forges, true) {
+            self.leak_all(|entry| entry.exposed);
+        }
+    }
+
+    /// The program follows a pointer of unknown origin, which may be any address that has left it.
+    pub fn follow_outside(&mut self) {
+        if !std::mem::replace(&mut self.follows_outside, true) {
+            self.leak_all(|entry| entry.sent);
+        }
+    }
+
+    fn leak_all(&mut self, is_chosen: impl Fn(&Entry) -> bool) {
+        let chosen = (0..self.entries.len()).filter(|&at| is_chosen(&self.entries[at]));
+        self.spread(
+            &Targets::starts_of(chosen.map(ObjectId::new)),
+            Reach::Leaked,
+        );
     }
 }

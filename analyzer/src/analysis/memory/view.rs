@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::digest::{Lock, Seen};
-use crate::domain::{Interval, Place, Set, Symbols, Unifier, Value};
+use crate::domain::{Interval, Place, Set, Symbols, Translation, Unifier, Value};
 
 /// Sorted by address, which every entry has.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -113,6 +113,60 @@ impl View {
                 .filter_map(portable)
                 .collect(),
         ))
+    }
+
+    pub fn translate(&self, translation: &mut Translation) -> Self {
+        self.translate_if(translation, |_| true)
+    }
+
+    /// The entries that are `wanted` and can be translated. They are taken from the oldest on.
+    pub fn translate_if(
+        &self,
+        translation: &mut Translation,
+        wanted: impl Fn(&Seen) -> bool,
+    ) -> Self {
+        if self.0.is_empty() {
+            return self.clone();
+        }
+        let mut by_age: Vec<_> = self.0.iter().collect();
+        by_age.sort_by_key(|seen| age(seen));
+        let translated = by_age
+            .into_iter()
+            .filter(|seen| wanted(seen))
+            .filter_map(|seen| {
+                let place = Some(seen.place.translate(translation))
+                    .filter(|place| place.address.is_some())?;
+                Some(Rc::new(Seen {
+                    place,
+                    value: translation.value(&seen.value),
+                    ..(**seen).clone()
+                }))
+            });
+        let mut entries: Vec<_> = translated.collect();
+        entries.sort_by_key(|seen| seen.place.address);
+        entries.dedup_by_key(|seen| seen.place.address);
+        Self(Rc::new(entries))
+    }
+
+    /// Takes over what a callee has seen. Where that is the value already known here, the caller
+    /// may know more of it than a summary that others share.
+    pub fn update_from(&mut self, later: &Self) {
+        for seen in later.0.iter() {
+            let mut seen = (**seen).clone();
+            if let Some(known) = self
+                .find(&seen.place)
+                .filter(|known| known.value.term == seen.value.term)
+            {
+                let number = known.value.number.meet(seen.value.number);
+                let value = Value {
+                    number,
+                    ..known.value.clone()
+                };
+                seen.place = known.place.clone();
+                seen.value = if value.is_none() { seen.value } else { value };
+            }
+            self.remember(seen);
+        }
     }
 
     pub fn named(&self, symbols: &mut Symbols) -> Self {

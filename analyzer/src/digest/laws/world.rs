@@ -6,8 +6,8 @@ use proptest::prelude::*;
 
 use super::Checked;
 use crate::digest::{
-    Action, Base, Create, DigestSet, Ego, Ledger, Product, Published, Seen, Site, Thread, Threads,
-    Write,
+    Action, Base, Create, DigestSet, Ego, Ledger, Product, Published, Publisher, Seen, Site,
+    Thread, Threads, Write,
 };
 use crate::domain::{
     Cell, Facts, Interval, ObjectId, Offsets, Place, Set, Symbol, SymbolKind, Symbols, Targets,
@@ -31,7 +31,7 @@ pub struct Move {
     which: u8,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
 enum Kind {
     Create,
     Join,
@@ -51,26 +51,9 @@ enum Kind {
 }
 
 impl Move {
+    /// Creating a thread is twice as likely as any other kind.
     pub fn arbitrary() -> impl Strategy<Value = Self> {
-        use Kind::*;
-        let kinds = vec![
-            Create,
-            Create,
-            Join,
-            Lock,
-            Unlock,
-            LockElement,
-            Link,
-            EnterOnce,
-            LeaveOnce,
-            SetUp,
-            Wait,
-            Post,
-            Barrier,
-            Set,
-            Raise,
-            Lower,
-        ];
+        let kinds = [&[Kind::Create], <Kind as clap::ValueEnum>::value_variants()].concat();
         (0..3usize, prop::sample::select(kinds), 0..2u8).prop_map(|(thread, kind, which)| Self {
             thread,
             kind,
@@ -119,11 +102,10 @@ fn element(object: ObjectId, index: &Term) -> Place {
     let address = Term::from(Symbol::of_object(object)).plus_times(index, 8);
     let targets = Targets::of(object, Offsets::scaled(Interval::new(0, 9), 8));
     Place {
-        targets,
-        size: 8,
         pointer: address,
         address,
         single: true,
+        ..Place::among(targets, 8)
     }
 }
 
@@ -182,13 +164,16 @@ impl World {
     pub fn places(&self) -> [Place; 3] {
         let Value { targets, term, .. } = self.pointer.clone();
         let heap = Place {
-            targets,
-            size: 4,
             pointer: term,
             address: term,
-            single: false,
+            ..Place::among(targets, 4)
         };
         [cell(VARIABLES, 2), element(ARRAY, &self.index), heap]
+    }
+
+    /// A supply of symbols that no move has used.
+    pub const fn symbols(&self) -> Symbols {
+        self.symbols
     }
 
     pub fn with_ego<T>(&mut self, thread: usize, ask: impl FnOnce(&mut Ego) -> T) -> T {
@@ -219,7 +204,9 @@ impl World {
         } else {
             LockMode::Shared
         };
-        let youngest = self.threads.last().map(|last| last.thread.clone());
+        let youngest = self.threads[at + 1..]
+            .last()
+            .map(|last| last.thread.clone());
         let action = match next.kind {
             Kind::Create => return self.create(at, Site(which.into()), observer),
             Kind::Link => return self.link(at, observer),
@@ -268,12 +255,9 @@ impl World {
 
     /// Each thread gets its number as its argument.
     fn create(&mut self, at: usize, site: Site, observer: Observer) -> Checked {
+        let is_first = self.with_ego(at, Publisher::new).is_first_at(site);
         let parent = &self.threads[at];
-        let thread = self.names.child(
-            &parent.thread,
-            site,
-            parent.product.is_first_at(site, DigestSet::all()),
-        );
+        let thread = self.names.child(&parent.thread, site, is_first, site);
         let (seen, number) = (
             parent.seen.clone(),
             Value::constant(self.threads.len() as i128),

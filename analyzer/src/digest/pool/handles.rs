@@ -2,7 +2,7 @@
 
 use super::slots::{Slot, Slots};
 use crate::digest::{Create, Ego, Write};
-use crate::domain::{Symbol, Term, Unifier, Value};
+use crate::domain::{ObjectFilter, Symbol, Term, Translation, Unifier, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Handles {
@@ -115,6 +115,26 @@ impl Handles {
             },
             _ => self.clone(),
         }
+    }
+
+    pub fn lie_in(&self, objects: &ObjectFilter) -> bool {
+        matches!(self, Self::Known { slots: Some(slots), .. } if slots.lie_in(objects))
+    }
+
+    pub fn translate(&self, translation: &mut Translation) -> Option<Self> {
+        let Self::Known { slots, loose } = self else {
+            return None;
+        };
+        Some(Self::Known {
+            slots: match slots {
+                Some(slots) => Some(Box::new(slots.translate(translation)?)),
+                None => None,
+            },
+            loose: match loose {
+                Some(handle) => Some(translation.term(handle)?),
+                None => None,
+            },
+        })
     }
 
     /// What only one side has holds trivially on the other.

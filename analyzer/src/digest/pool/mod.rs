@@ -16,8 +16,8 @@ mod slots;
 
 use handles::{DRAINED, Handles};
 
-use super::{Action, Create, Digest, Effects, Ego, Site, Split, Thread, ThreadId, Way};
-use crate::domain::{Place, Set, Symbol, Term, Unifier};
+use super::{Action, Create, Digest, Effects, Ego, Observed, Site, Split, ThreadId, Way};
+use crate::domain::{Place, Set, Symbol, Term, Translation, Unifier};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Pool {
@@ -194,16 +194,19 @@ impl Digest for Pool {
         self.clone()
     }
 
-    fn observe(&self, thread: &Thread, observed: &Self) -> Self {
+    fn observe(&self, observed: Observed<Self>, _: &mut Ego) -> Option<Self> {
+        let Observed::End(thread, observed) = observed else {
+            return Some(self.clone());
+        };
         let settled = self.settled.union(&observed.settled);
-        Self {
+        Some(Self {
             settled: if observed.alive_sites().next().is_none() {
                 settled.with(thread.id)
             } else {
                 settled
             },
             ..self.clone()
-        }
+        })
     }
 
     fn split(&self, other: &Self) -> Split {
@@ -236,26 +239,17 @@ impl Digest for Pool {
         }
     }
 
-    fn portable(&self) -> Self {
+    fn translate(&self, translation: &mut Translation) -> Self {
         Self {
-            unused: None,
-            ..self.with_each(|_| Handles::Lost)
+            unused: self.unused.and_then(|base| translation.symbol(base)),
+            ..self.with_each(|handles| handles.translate(translation).unwrap_or(Handles::Lost))
         }
     }
 
-    fn resume(&self, exit: &Self, effects: &Effects) -> Self {
-        if effects.synchronises {
-            return Self {
-                settled: self.settled.union(&exit.settled),
-                ..exit.clone()
-            };
-        }
-        self.with_each(|handles| match handles {
-            Handles::Known {
-                slots: Some(slots), ..
-            } if slots.lie_in(&effects.written) => Handles::Lost,
-            _ => handles.clone(),
-        })
+    fn is_affected_by(&self, effects: &Effects) -> bool {
+        let rows = self.alive.iter().map(|entry| &entry.1);
+        let mut rows = rows.chain(self.common.iter().map(|common| &common.1));
+        effects.creates || effects.joins || rows.any(|handles| handles.lie_in(&effects.written))
     }
 
     fn stamp(&self, _: &Place, ego: &mut Ego) -> Stamp {

@@ -1,7 +1,9 @@
 //! A row of thread handles in memory, filled and joined in order.
 
 use crate::digest::{Ego, Seen};
-use crate::domain::{ObjectFilter, Place, Symbol, SymbolKind, Targets, Term, Unifier, Value};
+use crate::domain::{
+    ObjectFilter, Place, Symbol, SymbolKind, Targets, Term, Translation, Unifier, Value,
+};
 
 /// Each running thread has its handle in a slot of its own, at `first`, `first + step`, and so on
 /// up to `last`.
@@ -45,7 +47,7 @@ impl Slot {
                 .all(|object| ego.base.size_of(object) != Some(place.size))
         };
         let seen = ego.base.seen();
-        let is_new = unused.is_some() && place.pointer.and_then(|pointer| pointer.base()) == unused;
+        let is_new = unused.is_some() && place.base() == unused;
         let pointers = seen
             .iter()
             .filter(|seen| is_new && !place.single && is_element(&seen.place));
@@ -201,7 +203,7 @@ impl Slots {
             inner,
             handles,
         } = &self.shape;
-        let is_new = unused.is_some() && place.pointer.and_then(|pointer| pointer.base()) == unused;
+        let is_new = unused.is_some() && place.base() == unused;
         if inner.is_some() && !is_new && handles.overlaps(*size, &place.targets, place.size) {
             return true;
         }
@@ -327,6 +329,16 @@ impl Slots {
             _ => ego.proves_gap(end, &self.first, 1),
         };
         passed(&self.last) || passed(&self.cursor) || self.limit.as_ref().is_some_and(passed)
+    }
+
+    pub fn translate(&self, translation: &mut Translation) -> Option<Self> {
+        Some(Self {
+            first: translation.term(&self.first)?,
+            last: translation.term(&self.last)?,
+            cursor: translation.term(&self.cursor)?,
+            limit: self.limit.and_then(|limit| translation.term(&limit)),
+            ..self.clone()
+        })
     }
 
     pub fn merge(&self, other: &Self, unifier: &mut Unifier) -> Option<Self> {

@@ -2,7 +2,7 @@
 
 use super::groups::Roots;
 use crate::digest::row::Element;
-use crate::domain::{Cell, ObjectId, Set, Symbol, Term, Unifier};
+use crate::domain::{Cell, ObjectId, Set, Symbol, Term, Translation, Unifier};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Label {
@@ -105,6 +105,30 @@ impl Labels {
         };
         (!entry.leads_back || pointer == entry.base.into())
             .then_some((entry.label, entry.leads_back))
+    }
+
+    pub fn has_unlinked(&self) -> bool {
+        let mut labels = self.0.iter().map(|entry| entry.label);
+        labels.any(|label| matches!(label, Label::Unlinked { .. }))
+    }
+
+    pub fn translate(&self, translation: &mut Translation) -> Self {
+        let translated = self.0.iter().filter_map(|entry| {
+            let base = translation.symbol(entry.base)?;
+            let label = match entry.label {
+                Label::Root { roots, index } => Label::Root {
+                    roots,
+                    index: translation.term(&index)?,
+                },
+                unlinked @ Label::Unlinked { .. } => unlinked,
+            };
+            base.object().is_none().then_some(Labelled {
+                base,
+                label,
+                ..*entry
+            })
+        });
+        Self(translated.collect())
     }
 
     pub fn join(&self, other: &Self, unifier: &mut Unifier) -> Self {

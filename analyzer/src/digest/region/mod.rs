@@ -21,7 +21,7 @@ use labels::{Label, Labels};
 
 use super::row::Row;
 use super::{Action, Base, Digest, Effects, Ego, Way};
-use crate::domain::{Cell, ObjectId, Place, Set, Target, Term, Unifier, Value};
+use crate::domain::{Cell, ObjectId, Place, Set, Target, Term, Translation, Unifier, Value};
 use crate::library::LockMode;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -247,6 +247,7 @@ impl Regions {
 
 impl Digest for Regions {
     const NAME: &'static str = "R";
+    const IN_PAPER: bool = true;
 
     type Stamp = Stamp;
     type Note = Note;
@@ -299,16 +300,19 @@ impl Digest for Regions {
         }
     }
 
-    fn portable(&self) -> Self {
-        Self::default()
-    }
-
-    fn resume(&self, _: &Self, _: &Effects) -> Self {
-        self.clone()
-    }
-
     fn conclude(notes: Set<Note>, base: &mut dyn Base) -> Set<Note> {
         groups::conclude(&notes, base)
+    }
+
+    fn translate(&self, translation: &mut Translation) -> Self {
+        Self {
+            labels: self.labels.translate(translation),
+        }
+    }
+
+    /// A pointer never changes its region, but a new allocation may have joined one.
+    fn is_affected_by(&self, effects: &Effects) -> bool {
+        self.labels.has_unlinked() && !effects.moved.is_empty()
     }
 
     fn stamp(&self, place: &Place, ego: &mut Ego) -> Stamp {

@@ -18,7 +18,7 @@ use super::claim::{Claim, Footprint};
 use super::pool::Pool;
 use super::{Action, Create, Digest, Effects, Ego, Site, Split, ThreadId, Way, Write};
 use crate::assumption::Assumption;
-use crate::domain::{Place, Set, Symbol, Term, Unifier, Value};
+use crate::domain::{Place, Set, Symbol, Term, Translation, Unifier, Value};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Slice {
@@ -273,8 +273,7 @@ impl Digest for Slice {
             !self.is_running(site, ego) || self.spares_fields(site, write.place, ego)
         };
         let is_new = self.owns(write.place.pointer)
-            && write.place.pointer.and_then(|pointer| pointer.base())
-                != self.argument.and_then(|argument| argument.base());
+            && write.place.base() != self.argument.and_then(|argument| argument.base());
         is_new || self.used.iter().all(spared)
     }
 
@@ -314,33 +313,34 @@ impl Digest for Slice {
         }
     }
 
-    fn portable(&self) -> Self {
+    fn translate(&self, translation: &mut Translation) -> Self {
+        let sweeps = self
+            .sweeps
+            .iter()
+            .filter_map(|sweep| sweep.translate(translation));
+        let sweeps: Set<Sweep> = sweeps.collect();
         Self {
-            used: self.used.clone(),
-            handed_out: self.claimed_parts().collect(),
-            granted: self.granted.clone(),
-            spans: self.spans.clone(),
-            owns_argument: self.owns_argument,
-            ..Self::default()
+            // The threads keep their claims when their sweep is forgotten.
+            handed_out: match sweeps.len() == self.sweeps.len() {
+                true => self.handed_out.clone(),
+                false => self.claimed_parts().collect(),
+            },
+            sweeps,
+            argument: self
+                .argument
+                .and_then(|argument| translation.term(&argument)),
+            claims: Claim::translate_all(&self.claims, translation),
+            owned: self
+                .owned
+                .iter()
+                .filter_map(|&base| translation.base(base))
+                .collect(),
+            ..self.clone()
         }
     }
 
-    fn resume(&self, exit: &Self, effects: &Effects) -> Self {
-        if !effects.synchronises {
-            return self.clone();
-        }
-        let owned = if effects.moves_pointers {
-            Set::new()
-        } else {
-            self.owned.clone()
-        };
-        Self {
-            used: self.used.union(&exit.used),
-            sweeps: Set::new(),
-            handed_out: self.handed_out.union(&exit.handed_out),
-            owned,
-            ..self.clone()
-        }
+    fn is_affected_by(&self, effects: &Effects) -> bool {
+        effects.creates
     }
 
     fn stamp(&self, place: &Place, ego: &mut Ego) -> Stamp {

@@ -2,7 +2,7 @@
 
 use crate::digest::claim::relative_to;
 use crate::digest::{Create, Ego, Site};
-use crate::domain::{Place, Term, Unifier};
+use crate::domain::{Place, Term, Translation, Unifier};
 
 /// What differs between the threads, as a number or as an address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -127,6 +127,21 @@ impl Sweep {
         let (value_step, slot_step) = pace.steps?;
         self.last
             .plus_times(&slot.minus(&pace.slot)?.divided(slot_step)?, value_step)
+    }
+
+    pub fn translate(&self, translation: &mut Translation) -> Option<Self> {
+        let last = translation.term(&self.last)?;
+        let pace = self.pace.and_then(|pace| {
+            Some(Pace {
+                slot: translation.term(&pace.slot)?,
+                ..pace
+            })
+        });
+        Some(Self {
+            last,
+            pace,
+            ..*self
+        })
     }
 
     pub fn is_stable(&self, unifier: &Unifier) -> bool {

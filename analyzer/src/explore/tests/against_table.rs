@@ -125,6 +125,7 @@ fn each_function_of_the_librarys_c_has_a_description() {
         let any_type = Function {
             name: (**name).to_owned(),
             body: None,
+            in_system_header: true,
             signature: Signature {
                 result: ValueType::Void,
                 parameters: None,

@@ -3,7 +3,7 @@
 use super::builder::Builder;
 use super::place::Place;
 use crate::frontend::ast::{AtomicOp, NodeId};
-use crate::ir::{Access, CompareOp, Expr, InstrKind, Order, Scalar, Span, Terminator};
+use crate::ir::{Access, Class, CompareOp, Expr, InstrKind, Order, Scalar, Span, Terminator};
 
 impl Builder<'_> {
     pub fn atomic(&mut self, pointer: NodeId, order: Order, op: AtomicOp, span: Span) -> Expr {
@@ -14,10 +14,8 @@ impl Builder<'_> {
             .unwrap_or_default();
         let (address, scalar) = (self.value(pointer), self.scalar(ty));
         let access = Access {
-            address,
-            scalar,
             order: Some(order),
-            bit_field: None,
+            ..self.access(address, ty, None)
         };
         match op {
             AtomicOp::Load => self.read(Place::Memory(access), span),
@@ -114,6 +112,7 @@ impl Builder<'_> {
                 scalar: Scalar::Unsigned(size as u8),
                 order: is_atomic.then_some(Order::SeqCst),
                 bit_field: None,
+                class: Class::Any,
             })
         };
         let value = self.read(place(source, !is_store), node.span);

@@ -8,7 +8,7 @@ use super::order::Operand;
 use super::place::{Place, convert, field};
 use crate::frontend::ast::NodeId;
 use crate::frontend::types::Type;
-use crate::ir::{Access, BinaryOp, Expr, Scalar};
+use crate::ir::{Access, BinaryOp, Class, Expr, Scalar};
 
 const WORD: Scalar = Scalar::Unsigned(8);
 
@@ -88,6 +88,7 @@ impl Builder<'_> {
             scalar: Scalar::Unsigned(step as u8),
             order: None,
             bit_field: None,
+            class: Class::Any,
         };
         (0..size).step_by(step).map(access).collect()
     }

@@ -1,13 +1,14 @@
 //! Where objects are, and the instructions that read and write them.
 
 use super::builder::Builder;
+use super::signature::class;
 use crate::frontend::arithmetic::{Constant, is_exact, wrapped};
 use crate::frontend::ast::{EntityId, InitItem, InitializerId, NodeId, NodeKind};
 use crate::frontend::lex::Symbol;
 use crate::frontend::types::{LocalId, Type};
 use crate::ir::{
-    Access, BinaryOp, BitField, Expr, FunctionId, GlobalId, InstrKind, Order, Reg, Scalar, SlotId,
-    Span,
+    Access, BinaryOp, BitField, Class, Expr, FunctionId, GlobalId, InstrKind, Order, Reg, Scalar,
+    SlotId, Span,
 };
 
 /// Where a local lives.
@@ -112,7 +113,20 @@ impl Builder<'_> {
             scalar: self.scalar(ty),
             order,
             bit_field,
+            class: class(&self.ast.types, ty, false),
         }
+    }
+
+    /// Whether `node` names a member that lies within a union.
+    fn is_in_union(&self, node: NodeId) -> bool {
+        let base = |node: &NodeId| match self.ast[*node].kind {
+            NodeKind::Member(base, _) => Some(base),
+            _ => None,
+        };
+        let records = std::iter::successors(base(&node), base);
+        records
+            .filter_map(|outer| self.ast.types.record(self.ast[outer].ty))
+            .any(|record| record.is_union)
     }
 
     fn place_in(&self, home: Home, ty: Type) -> Place {
@@ -167,7 +181,14 @@ impl Builder<'_> {
             }
             _ => (self.value(node), None),
         };
-        Place::Memory(self.access(address, ty, bit_field))
+        let is_member = matches!(self.ast[node].kind, NodeKind::Member(..));
+        Place::Memory(Access {
+            class: match self.is_in_union(node) && self.size(ty) >= self.pointer().size() {
+                true => Class::Any,
+                false => class(&self.ast.types, ty, is_member),
+            },
+            ..self.access(address, ty, bit_field)
+        })
     }
 
     /// A static initializer has no locals, and must emit nothing.

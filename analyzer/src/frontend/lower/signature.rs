@@ -1,8 +1,8 @@
-//! The type of a function in the IR's terms.
+//! The types of functions and accesses in the IR's terms.
 
 use crate::frontend::ast::Entity;
 use crate::frontend::types::{self, Kind, Type, Types};
-use crate::ir::{Pointee, Signature, ValueType};
+use crate::ir::{Class, Pointee, Referent, Signature, ValueType};
 
 pub fn signature(types: &Types, function: &Entity) -> Signature {
     let declared = types.signature(function.ty);
@@ -31,10 +31,31 @@ fn value_type(types: &Types, ty: Type) -> ValueType {
         (Kind::Void, _) => ValueType::Void,
         (Kind::Pointer(target), _) => ValueType::Pointer(Pointee {
             is_const: target.is_const(),
-            is_function: types.signature(target).is_some(),
+            referent: referent(types, target),
             size: types.size(target),
         }),
         (_, Some(scalar)) => ValueType::Number(scalar),
         (_, None) => ValueType::Aggregate(types.size(ty).unwrap_or(0)),
+    }
+}
+
+/// The class of an access with type `ty`, which is no member of a union.
+pub fn class(types: &Types, ty: Type, is_member: bool) -> Class {
+    types
+        .pointee(ty)
+        .map_or(Class::Number, |target| Class::Pointer {
+            referent: referent(types, target),
+            is_member,
+        })
+}
+
+fn referent(types: &Types, target: Type) -> Referent {
+    let size = types.size(target).and_then(|size| size.try_into().ok());
+    match (types.kind(target), size) {
+        (Kind::Void, _) => Referent::Void,
+        (Kind::Function(_), _) => Referent::Function,
+        (_, None) => Referent::Incomplete,
+        (_, Some(size)) if types.holds_pointers(target) => Referent::Linked(size),
+        (_, Some(size)) => Referent::Flat(size),
     }
 }

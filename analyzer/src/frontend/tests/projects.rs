@@ -7,7 +7,7 @@ use super::listing::listing;
 use super::mutation::check_well_formed;
 use super::on_large_stack;
 use crate::frontend::{Unit, compile_commands, load};
-use crate::ir::{DataModel, Pointee, Program, Scalar, Signature, ValueType};
+use crate::ir::{DataModel, Pointee, Program, Referent, Scalar, Signature, ValueType};
 
 /// Writes `files` to a new folder, and loads those that end in `.c`.
 fn project(files: &[(&str, impl AsRef<[u8]>)], flags: &[&str]) -> Result<Program, String> {
@@ -210,10 +210,10 @@ fn declarations_say_where_they_stand_and_what_they_take() {
     let in_system_header =
         ["own", "shared", "read", "abs", "other"].map(|name| function(name).in_system_header);
     assert_eq!(in_system_header, [false, true, true, true, false]);
-    let pointer = |is_const, is_function, size| {
+    let pointer = |is_const, referent, size| {
         ValueType::Pointer(Pointee {
             is_const,
-            is_function,
+            referent,
             size,
         })
     };
@@ -222,8 +222,8 @@ fn declarations_say_where_they_stand_and_what_they_take() {
         Signature {
             result: ValueType::Number(Scalar::Signed(8)),
             parameters: Some(vec![
-                pointer(true, false, Some(1)),
-                pointer(false, true, None)
+                pointer(true, Referent::Flat(1), Some(1)),
+                pointer(false, Referent::Function, None)
             ]),
             variadic: true,
         }

@@ -90,6 +90,13 @@ impl Types {
             }
     }
 
+    pub fn holds_pointers(&self, ty: Type) -> bool {
+        match self.kind(self.dimensions(ty).last().map_or(ty, |inner| inner.0)) {
+            Kind::Record(id) => self.records[id.index()].holds_pointers,
+            kind => matches!(kind, Kind::Pointer(_)),
+        }
+    }
+
     fn is_float_pair(&self, ty: Type) -> bool {
         match self.kind(ty) {
             Kind::Record(id) => self.records[id.index()].is_float_pair,
@@ -151,7 +158,9 @@ impl Types {
                 .iter()
                 .any(|member| fills(member) && self.is_float_pair(member.ty));
         let fits_register = members.iter().all(|member| self.fits_register(member.ty));
+        let holds_pointers = members.iter().any(|member| self.holds_pointers(member.ty));
         let record = &mut self.records[id.index()];
+        record.holds_pointers = holds_pointers;
         record.size = Some(size);
         record.align = align;
         (record.fits_register, record.is_float_pair) = (fits_register, is_float_pair);

@@ -23,6 +23,7 @@ pub struct Record {
     pub(super) fits_register: bool,
     pub(super) is_float_pair: bool,
     pub(super) user_aligned: bool,
+    pub(super) holds_pointers: bool,
     pub(super) fields: Range<u32>,
 }
 
@@ -49,6 +50,7 @@ impl Types {
             fits_register: false,
             is_float_pair: false,
             user_aligned: false,
+            holds_pointers: false,
             fields: 0..0,
         });
         self.add(Kind::Record(RecordId::new(self.records.len() - 1)))

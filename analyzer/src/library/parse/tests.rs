@@ -1,5 +1,5 @@
 use super::*;
-use crate::ir::{Pointee, Scalar};
+use crate::ir::{Pointee, Referent, Scalar};
 use crate::library::{AccessKind, Clause, Condition, Effect, Extent, Memory, Test};
 
 const INT: ValueType = ValueType::Number(Scalar::INT);
@@ -7,7 +7,7 @@ const INT: ValueType = ValueType::Number(Scalar::INT);
 const fn pointer_to(size: Option<u64>) -> ValueType {
     ValueType::Pointer(Pointee {
         is_const: false,
-        is_function: false,
+        referent: Referent::Void,
         size,
     })
 }

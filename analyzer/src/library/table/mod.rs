@@ -69,6 +69,11 @@ impl Entry {
     pub fn is_standard(self) -> bool {
         !self.section.starts_with("library ")
     }
+
+    /// Whether the name is gcc's only after `__builtin_`, so that a program may have a `parity`.
+    pub fn is_built_in(self) -> bool {
+        self.section == "built-in"
+    }
 }
 
 /// The entries for `name` of one kind.

@@ -96,15 +96,12 @@ fn section(heading: String, lines: Vec<String>) -> String {
 
 /// The verdict has no colour, so that it is found in any log.
 fn ending(report: &Report) -> String {
-    let assumption = report
-        .assumption()
-        .map(|text| wrap(&printable(&text)) + "\n");
+    let notes = [report.assumption(), report.imprecision()]
+        .into_iter()
+        .flatten();
+    let notes: String = notes.map(|text| wrap(&printable(&text)) + "\n").collect();
     let (summary, verdict) = (report.summary(), report.verdict());
-    format!(
-        "{}{}\nverdict: {verdict}\n",
-        assumption.unwrap_or_default(),
-        printable(&summary)
-    )
+    format!("{}{}\nverdict: {verdict}\n", notes, printable(&summary))
 }
 
 /// Breaks a long sentence between words, and indents the further lines.

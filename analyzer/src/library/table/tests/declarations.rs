@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::uses::{self, Use};
 use super::{Fault, Finding, all, assert_excused, excuses, headers};
 use crate::frontend;
-use crate::ir::{DataModel, Pointee, Program, Signature, Span, ValueType};
+use crate::ir::{DataModel, Pointee, Program, Referent, Signature, Span, ValueType};
 use crate::library::table::{Entry, EntryKind, HEADERS, ROWS, entries, is_standard_header};
 use crate::library::{Builtin, Description, Extent, Pointer, ResultKind, describe, parse};
 
@@ -63,7 +63,7 @@ fn check_argument(description: &Description, index: usize, declared: ValueType) 
     };
     if is_size {
         Some(Fault::WrongClass)
-    } else if pointee.is_function {
+    } else if pointee.referent == Referent::Function {
         (!is(&[Use::Called]) && !is_handed_on).then_some(Fault::NotCalled)
     } else if !is_accessed && !is_handed_on {
         Some(Fault::UnusedPointer)

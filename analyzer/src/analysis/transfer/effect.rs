@@ -1,0 +1,185 @@
+//! Side effects. In a loop they wait for its last round, so that the values that widening
+//! passes through on the way are never seen by anyone else.
+
+use std::rc::Rc;
+
+use super::run::Run;
+use crate::analysis::boundary::Boundary;
+use crate::analysis::budget::Precision;
+use crate::analysis::key::Event;
+use crate::analysis::key::Key;
+use crate::analysis::memory::{Audience, MOST_INSPECTED, Publication, Reach};
+use crate::analysis::record::Finding;
+use crate::digest::{DigestSet, Ledger, Thread};
+use crate::domain::{Interval, Set, Targets, Value};
+use crate::ir::{FunctionId, Span};
+
+pub enum Effect {
+    Publish(Publication),
+    Spread(Targets, Reach),
+    /// A write starts or ends at each of these, so a pointer that lies across one is torn.
+    Cut(Targets),
+    /// The synchronisation objects or threads here may be used against the rules.
+    Steal(Targets),
+    /// A number that no address went into is turned into a pointer.
+    Forge,
+    /// A pointer of unknown origin is followed.
+    FollowOutside,
+    Start(Box<Start>),
+    End(Boundary),
+    Jump(Boundary),
+    /// The unit's function is left without a return, so the frames of its callers end too.
+    Unwind(Boundary),
+    Notes(Box<Ledger>),
+    Event(Event),
+    Found(Finding),
+}
+
+pub struct Start {
+    pub thread: Thread,
+    pub functions: Set<FunctionId>,
+    pub entry: Boundary,
+    pub created_at: Span,
+}
+
+/// The side effects of the loops that are being solved.
+#[derive(Default)]
+pub struct Outbox {
+    waiting: Vec<Effect>,
+    open_loops: u32,
+}
+
+/// How many effects were waiting at some moment.
+#[derive(Clone, Copy, Default)]
+pub struct Mark(usize);
+
+impl Outbox {
+    pub const fn is_in_loop(&self) -> bool {
+        self.open_loops > 0
+    }
+
+    pub const fn mark(&self) -> Mark {
+        Mark(self.waiting.len())
+    }
+
+    pub const fn enter_loop(&mut self) {
+        self.open_loops += 1;
+    }
+
+    pub const fn leave_loop(&mut self) {
+        self.open_loops -= 1;
+    }
+
+    pub fn discard_from(&mut self, mark: Mark) {
+        self.waiting.truncate(mark.0);
+    }
+
+    /// Gives `effect` back if it need not wait.
+    fn hold(&mut self, effect: Effect) -> Option<Effect> {
+        if !self.is_in_loop() {
+            return Some(effect);
+        }
+        self.waiting.push(effect);
+        None
+    }
+}
+
+impl Run<'_, '_> {
+    pub fn emit(&mut self, effect: Effect) {
+        if let Some(effect) = self.outbox.hold(effect) {
+            self.commit(effect);
+        }
+    }
+
+    pub fn announce(&mut self, event: Event) {
+        self.emit(Effect::Event(event));
+    }
+
+    /// Emits what only matters while accesses are recorded.
+    pub fn report(&mut self, finding: Finding) {
+        if self.analyzer.recording.is_some() {
+            self.emit(Effect::Found(finding));
+        }
+    }
+
+    /// Commits the waiting effects, but for those before `mark`.
+    pub fn commit_from(&mut self, mark: Mark) {
+        for effect in self.outbox.waiting.split_off(mark.0) {
+            self.commit(effect);
+        }
+    }
+
+    /// Whether to stop passing on addresses that have been mixed up. Those take longest to settle,
+    /// and by then lead nearly everywhere. It takes trust, and the report says what may be missing.
+    pub fn cuts_short(&mut self) -> bool {
+        let is_cut = self.analyzer.budget.is_late() && self.analyzer.trust.is_taken();
+        if is_cut {
+            self.analyzer.cut_short_at.get_or_insert(self.span);
+        }
+        is_cut
+    }
+
+    /// Makes a write of a late solve one that is unlikely to change again: of any number, by any
+    /// thread.
+    fn hasten(&mut self, publication: &mut Publication) {
+        let (places, addresses) = (publication.targets.len(), publication.value.targets.len());
+        if addresses > 0 && places.max(addresses) > MOST_INSPECTED && self.cuts_short() {
+            publication.value = Value::JUNK;
+        }
+        if self.precision == Precision::Coarsest && !publication.by.is_alone() {
+            publication.value.number = Interval::ANY;
+            (publication.by, publication.audience) = (Rc::default(), Audience::Everyone);
+            (publication.approved, publication.releases) = (DigestSet::none(), false);
+        }
+    }
+
+    fn commit(&mut self, mut effect: Effect) {
+        if let Effect::Publish(publication) = &mut effect
+            && self.analyzer.budget.is_late()
+        {
+            self.hasten(publication);
+        }
+        let analyzer = &mut *self.analyzer;
+        match effect {
+            Effect::Publish(publication) => analyzer.store.publish(publication, self.epoch),
+            Effect::Spread(targets, reach) => analyzer.store.spread(&targets, reach),
+            Effect::Cut(targets) => analyzer.store.cut(&targets),
+            Effect::Steal(targets) => analyzer.store.steal(&targets),
+            Effect::FollowOutside => analyzer.store.follow_outside(),
+            Effect::Forge => analyzer.store.forge(),
+            Effect::Start(start) => {
+                let Start {
+                    thread,
+                    functions,
+                    entry,
+                    created_at,
+                } = *start;
+                analyzer
+                    .units
+                    .start_thread(&thread, &functions, entry, Some(created_at));
+                if let Some(recording) = &mut analyzer.recording {
+                    let units = analyzer.units.starts_of(thread.id).into_iter();
+                    let started = units
+                        .filter(|&unit| functions.contains(&analyzer.units.get(unit).function));
+                    started.for_each(|unit| recording.add(Finding::Unit(unit)));
+                }
+            }
+            Effect::End(exit) => analyzer.units.add_end(self.thread.id, exit),
+            Effect::Jump(exit) => analyzer.units.add_jump(self.thread.id, exit),
+            Effect::Unwind(exit) => analyzer.units.add_unwinding(self.unit, exit),
+            Effect::Notes(notes) => {
+                analyzer
+                    .ledger
+                    .extend(&notes)
+                    .indexes()
+                    .for_each(|index| analyzer.agenda.changed(&Key::Notes(index)));
+            }
+            Effect::Event(event) => analyzer.events.add(event),
+            Effect::Found(finding) => {
+                if let Some(recording) = &mut analyzer.recording {
+                    recording.add(finding);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! The transfer functions: what one evaluation of a unit does at each instruction.
+//!
+//! [`Run`] is one evaluation. Each file here gives it the steps of one kind, and reaches the
+//! lasting parts of the analysis only through `Run::analyzer`.
+
+mod access;
+mod branch;
+mod calls;
+mod effect;
+mod eval;
+mod instr;
+mod load;
+mod memos;
+mod paths;
+mod place;
+mod query;
+mod run;
+mod stack;
+mod write;
+
+use query::Query;
+use run::Run;
+
+use super::analyzer::Analyzer;
+use super::key::Key;
+use crate::digest::Ledger;
+use crate::solver::system::{Agenda, System, Unknown};
+
+impl System for Analyzer<'_> {
+    type Key = Key;
+
+    fn agenda(&self) -> &Agenda<Key> {
+        &self.agenda
+    }
+
+    fn evaluate(&mut self, unit: Unknown) {
+        if !self.budget.is_exhausted() {
+            (self.settings.progress)(self.budget.spent());
+            Run::new(self, unit).evaluate();
+        }
+    }
+}
+
+/// The notes of the solution, with what the digests conclude from them.
+pub fn conclude_notes(analyzer: &mut Analyzer, main: Unknown) -> Ledger {
+    let run = &mut Run::new(analyzer, main);
+    let (ledger, state) = (run.analyzer.ledger.clone(), &run.entry_state());
+    ledger.concluded(&mut Query { run, state })
+}
