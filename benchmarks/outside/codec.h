@@ -15,3 +15,11 @@ void codec_check(int data);
 void codec_parse(int data, jmp_buf on_error);
 // Wakes the decoders, and unlocks `mutex`.
 void codec_wake(pthread_mutex_t *mutex);
+// Returns a new buffer.
+void *codec_allocate(unsigned long size);
+// Returns the part of `text` after its header.
+char *codec_skip_header(const char *text);
+// Decodes `text` in place.
+void codec_decode(char *text);
+// Returns a function that compares two frames, and counts how often it has.
+int (*codec_order(void))(const void *, const void *);

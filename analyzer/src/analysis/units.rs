@@ -32,6 +32,7 @@ pub struct Unit {
     pub effects: Effects,
     /// Whether it has been evaluated in this edition.
     pub has_result: bool,
+    pub evaluations: u32,
     /// Whether it serves calls that should have been kept apart.
     pub is_crowded: bool,
 }
@@ -109,6 +110,10 @@ impl<'p> Units<'p> {
 
     pub fn get(&self, unit: Unknown) -> &Unit {
         &self.all[unit]
+    }
+
+    pub fn count_evaluation(&mut self, unit: Unknown) {
+        self.all[unit].evaluations += 1;
     }
 
     fn life(&mut self, thread: ThreadId) -> &mut Life {
@@ -226,6 +231,7 @@ impl<'p> Units<'p> {
             unwinding: None,
             effects: Effects::default(),
             has_result: false,
+            evaluations: 0,
             is_crowded: false,
         });
         self.agenda.add(thread.id.0)

@@ -21,16 +21,24 @@ pub fn exits(body: &Body, chosen: impl Fn(SlotId) -> bool) -> Exits {
 
 fn exits_of(body: &Body, scope: Span) -> FxHashSet<(BlockId, u32)> {
     let (mut exits, mut seen) = (FxHashSet::default(), FxHashSet::default());
+    let (mut entries, mut continued) = (FxHashSet::default(), FxHashSet::default());
     let mut open = vec![(BlockId(0), false)];
     while let Some((id, mut was_inside)) = open.pop() {
         let block = body.block(id);
         for (index, instr) in (0..).zip(&block.instrs) {
             let is_inside = scope.start < instr.span.end && instr.span.start < scope.end;
-            exits.extend((was_inside && !is_inside).then_some((id, index)));
+            match (was_inside, is_inside) {
+                (true, false) => exits.extend([(id, index)]),
+                (false, true) => entries.extend([(id, index)]),
+                (true, true) => continued.extend([(id, index)]),
+                (false, false) => {}
+            }
             was_inside = is_inside;
         }
         let next = block.terminator.successors().map(|next| (next, was_inside));
         open.extend(next.filter(|&next| seen.insert(next)));
     }
+    // A loop can leave the block and enter it again with no instruction in between.
+    exits.extend(entries.intersection(&continued));
     exits
 }

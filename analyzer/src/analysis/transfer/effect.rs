@@ -35,6 +35,10 @@ pub enum Effect {
     Found(Finding),
 }
 
+/// A late solve passes on no pointer to more objects than this.
+const MOST_LATE_TARGETS: usize = 40;
+const FAIR_EVALUATIONS: u32 = 8;
+
 pub struct Start {
     pub thread: Thread,
     pub functions: Set<FunctionId>,
@@ -119,11 +123,21 @@ impl Run<'_, '_> {
         is_cut
     }
 
+    /// Whether the unit has been evaluated so often that its own addresses have long been passed on.
+    pub fn has_had_its_turns(&self) -> bool {
+        self.analyzer.units.get(self.unit).evaluations > FAIR_EVALUATIONS
+    }
+
     /// Makes a write of a late solve one that is unlikely to change again: of any number, by any
     /// thread.
     fn hasten(&mut self, publication: &mut Publication) {
+        let most = if self.has_had_its_turns() {
+            MOST_INSPECTED
+        } else {
+            MOST_LATE_TARGETS
+        };
         let (places, addresses) = (publication.targets.len(), publication.value.targets.len());
-        if addresses > 0 && places.max(addresses) > MOST_INSPECTED && self.cuts_short() {
+        if addresses > 0 && places.max(addresses) > most && self.cuts_short() {
             publication.value = Value::JUNK;
         }
         if self.precision == Precision::Coarsest && !publication.by.is_alone() {

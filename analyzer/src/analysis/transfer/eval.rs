@@ -292,7 +292,7 @@ impl Run<'_, '_> {
     }
 
     /// Whether `a - b` is a distance within an object, which leads to nothing new. C requires that
-    /// of a `ptrdiff_t`, but as `uintptr_t` any two addresses can be subtracted.
+    /// of a `ptrdiff_t`, but as integers any two addresses can be subtracted.
     fn lie_in_one_object(&self, a: &Value, b: &Value, scalar: Scalar) -> bool {
         let base = |value: &Value| value.term?.base();
         let is_single = |target: Target| self.objects().is_single(target.object);
@@ -300,9 +300,10 @@ impl Run<'_, '_> {
             && a.targets
                 .objects()
                 .all(|object| b.targets.offsets_in(object).is_some())
-            && (scalar.is_signed()
+            && (scalar.is_signed() && b.targets.len() == 1
                 || b.targets.only().is_some_and(is_single)
-                || base(a).is_some() && base(a) == base(b))
+                || base(a).is_some() && base(a) == base(b)
+                || scalar.is_signed() && self.analyzer.trust.is_taken())
     }
 
     pub fn cast(&mut self, value: Value, from: Scalar, to: Scalar) -> Value {

@@ -36,9 +36,6 @@ impl Run<'_, '_> {
 
     /// The value at `place`, and whether the view already holds just that.
     pub fn peek(&mut self, state: &State, place: &Place) -> (Value, bool) {
-        if let Some(orderly) = self.orderly(place) {
-            return (self.load_roughly(&orderly), false);
-        }
         let seen = state
             .view
             .find(place)

@@ -36,6 +36,7 @@ impl System for Analyzer<'_> {
     fn evaluate(&mut self, unit: Unknown) {
         if !self.budget.is_exhausted() {
             (self.settings.progress)(self.budget.spent());
+            self.units.count_evaluation(unit);
             Run::new(self, unit).evaluate();
         }
     }

@@ -50,7 +50,7 @@ impl Run<'_, '_> {
         }
     }
 
-    /// The part of `place` with which a load or store exchanges addresses. A pointer into many
+    /// The part of `place` that a store passes addresses to. A pointer into many
     /// objects, at any byte of some, has been mixed up with texts. That must not spread.
     pub fn orderly(&self, place: &Place) -> Option<Place> {
         let is_orderly =
@@ -128,20 +128,21 @@ impl Run<'_, '_> {
         self.objects().get(target.object).is_foreign()
     }
 
-    /// A number from a library may be a handle, but not once it has been computed with.
+    /// A number from a library may be a handle or an address, but mostly not once it has been
+    /// computed with.
     pub fn as_number(&self, value: Value) -> Value {
+        let targets = value.targets.filter(|target| !self.is_from_library(target));
+        if targets.len() == value.targets.len() || !self.analyzer.trust.is_taken() {
+            return value;
+        }
+        let number = if value.number.is_empty() {
+            Interval::ANY
+        } else {
+            value.number
+        };
         Value {
-            targets: value.targets.filter(|target| !self.is_from_library(target)),
-            number: if value.number.is_empty()
-                && value
-                    .targets
-                    .iter()
-                    .any(|target| self.is_from_library(target))
-            {
-                Interval::ANY
-            } else {
-                value.number
-            },
+            targets,
+            number,
             ..value
         }
     }

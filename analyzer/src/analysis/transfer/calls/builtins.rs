@@ -93,7 +93,7 @@ impl Run<'_, '_> {
             Builtin::KeySet => self.set_key(first, second, state),
             Builtin::AtExit | Builtin::OnExit => {
                 self.share(&second.targets, Reach::Leaked, state);
-                for &handler in self.functions_at(first).iter() {
+                for &handler in self.callbacks_at(first).iter() {
                     self.announce(Event::Hook(Hook::AtExit, handler));
                 }
             }

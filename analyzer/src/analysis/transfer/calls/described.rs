@@ -250,9 +250,11 @@ impl Run<'_, '_> {
 
     /// The addresses among the bytes at `place`.
     pub(super) fn bytes_in(&mut self, place: &Place, extent: &Extent) -> Value {
-        let targets = place
-            .targets
-            .filter(|target| !self.objects().get(target.object).is_linked());
+        let targets = place.targets.filter(|target| {
+            let is_data = self.is_from_library(target) && *extent != Extent::Open;
+            !self.objects().get(target.object).is_linked()
+                || is_data && !self.analyzer.trust.is_taken()
+        });
         let class = match extent {
             Extent::Open => Class::Number,
             _ => class_of(place),
@@ -334,7 +336,7 @@ impl Run<'_, '_> {
         state: &mut State,
     ) {
         let function = self.pointer(function, call, state);
-        let functions = self.functions_at(&function);
+        let functions = self.callbacks_at(&function);
         let values = arguments
             .iter()
             .map(|value| self.pointer(value, call, state));

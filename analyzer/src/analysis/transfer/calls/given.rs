@@ -33,13 +33,20 @@ impl Run<'_, '_> {
         has_length: bool,
         gifts: &mut Gifts,
     ) {
-        let pointer = argument.as_pointer();
+        let mut pointer = argument.as_pointer();
         let is_const = pointee.is_some_and(|pointee| pointee.is_const);
         if !pointer.may_be_address() {
             return;
         }
         let referent = pointee.map_or(Referent::Void, |pointee| pointee.referent);
         let (usage, size) = if !self.analyzer.trust.is_taken() {
+            // What an earlier call has handed back may be something that it only got to read.
+            if !is_const {
+                pointer = pointer.join(&self.resolved(&pointer));
+            }
+            // A stream leads to the buffer that the program has given it.
+            let kept = self.kept(&Value::pointer(pointer.targets.clone()));
+            self.give(&kept, Use::Manage, None, gifts);
             (Use::Manage, None)
         } else if matches!(argument.scalar, Scalar::Pointer(_)) {
             let member = pointee.and_then(|pointee| pointee.size);

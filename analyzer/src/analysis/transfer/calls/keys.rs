@@ -18,7 +18,7 @@ impl Run<'_, '_> {
         state: &mut State,
     ) {
         let key = self.allocate(Kind::Key, function).targets;
-        for &destructor in self.functions_at(destructor).iter() {
+        for &destructor in self.callbacks_at(destructor).iter() {
             key.objects()
                 .for_each(|key| self.announce(Event::Destructor(key, destructor)));
         }

@@ -81,6 +81,27 @@ impl Run<'_, '_> {
         }
     }
 
+    /// Those that unknown code finds among the addresses in `reached`.
+    fn functions_among(&mut self, reached: &Value) -> Set<FunctionId> {
+        let known = self.objects().functions_in(&reached.targets);
+        match reached.is_foreign() && !self.analyzer.trust.is_taken() {
+            true => known.union(&self.analyzer.events.hooks(Hook::Leaked)),
+            false => known,
+        }
+    }
+
+    /// Those that the C library calls when it is handed `pointer`.
+    fn callbacks_at(&mut self, pointer: &Value) -> Set<FunctionId> {
+        if pointer
+            .targets
+            .iter()
+            .any(|target| self.is_from_library(target))
+        {
+            self.gap("a callback that a library has handed out is not modelled".to_owned());
+        }
+        self.functions_at(pointer)
+    }
+
     /// Whether `function` gets a value for each parameter that it uses. Programs do cast functions
     /// to other types, so nothing more is asked.
     fn can_take(&self, function: FunctionId, arguments: &Arguments) -> bool {

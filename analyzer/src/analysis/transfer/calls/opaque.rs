@@ -71,10 +71,7 @@ impl Run<'_, '_> {
             true => self.analyzer.events.hooks(Hook::Installed),
             false => Set::new(),
         };
-        let callbacks = self
-            .objects()
-            .functions_in(&reached.targets)
-            .union(&installed);
+        let callbacks = self.functions_among(&reached).union(&installed);
         let anything = self.pointers(vec![Value::WILD; MOST_CALLBACK_ARGUMENTS]);
         let calls = callbacks
             .iter()

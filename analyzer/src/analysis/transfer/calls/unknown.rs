@@ -64,10 +64,7 @@ impl Run<'_, '_> {
         self.announce(Event::CallsLibrary);
         self.cancel(&Value::pointer(managed.targets.clone()));
         let installed = self.analyzer.events.hooks(Hook::Installed);
-        let callbacks = self
-            .objects()
-            .functions_in(&reached.targets)
-            .union(&installed);
+        let callbacks = self.functions_among(&reached).union(&installed);
         if !callbacks.is_empty() {
             self.announce(Event::Caused(cause::SIGNAL_HANDLER));
         }
