@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Measures the explorer's interpreter beside a native build at -O0, in CPU time.
 
-Each kernel is a race-free loop in a thread. With `--explore confirm` the explorer samples it in vain,
-and says how many steps that took in all and in one whole run. Takes the best of several rounds.
+Each kernel is a race-free loop in a thread. With `--explore confirm` the explorer samples it in
+vain, and says how many steps that took in all and in one whole run. Takes the best of some rounds.
 """
 
 import argparse

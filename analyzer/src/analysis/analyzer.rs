@@ -22,6 +22,8 @@ pub struct Settings<'a> {
     pub options: &'a Options,
     /// Whether to record accesses to heap memory that is never shared.
     pub record_private: bool,
+    /// The first solve gives up after so many steps.
+    pub most_steps: u64,
     pub progress: &'a dyn Fn(u64),
 }
 

@@ -48,8 +48,6 @@ use crate::domain::Set;
 use crate::ir::{FunctionId, Program};
 use crate::solver::system::{self, System, Unknown};
 
-/// The first solve gives up after so many steps, times the effort.
-const MOST_STEPS: u64 = 80_000_000;
 /// A solve of no more steps than this is repeated without [`Trust`] whatever it has found.
 const FEW_STEPS: u64 = 20_000;
 /// The solve without trust may take so many times the steps of the first, or of a short one.
@@ -63,8 +61,7 @@ pub fn analyze(
     rule_out_a_proof: impl Fn(&Accesses) -> bool,
 ) -> Option<Accesses> {
     let (calls, effort) = (CallGraph::new(program), settings.options.effort.max(1));
-    let most_steps = MOST_STEPS * u64::from(effort);
-    let mut first = solve(&calls, settings, Trust::new(true), most_steps)?;
+    let mut first = solve(&calls, settings, Trust::new(true), settings.most_steps)?;
     let trusts_types = first.assumptions.contains(&Assumption::Types);
     if !trusts_types || first.steps > FEW_STEPS && rule_out_a_proof(&first) {
         return Some(first);

@@ -23,6 +23,11 @@ use crate::digest::{DigestSet, Guest, Shortcut};
 use crate::ir::Program;
 use crate::options::{Ablation, Options, Predicates};
 
+/// The analysis gives up after so many steps, times the effort.
+const MOST_STEPS: u64 = 80_000_000;
+/// The try with the paper's digests alone does so after these.
+const FIRST_TRY_STEPS: u64 = 200_000;
+
 /// Analyses `program`. `progress` is told now and then how many steps have been taken.
 pub fn check(
     program: &Program,
@@ -30,6 +35,9 @@ pub fn check(
     explain: bool,
     progress: &dyn Fn(u64),
 ) -> Findings {
+    if !explain && let Some(proof) = prove_as_in_paper(program, options) {
+        return proof;
+    }
     let accesses = analyze(program, options, explain, progress);
     let judged = accesses.map(|accesses| findings(program, &accesses, options, explain));
     judged.unwrap_or_else(|| {
@@ -51,15 +59,32 @@ fn analyze(
     every_pair: bool,
     progress: &dyn Fn(u64),
 ) -> Option<Accesses> {
-    let rule_out_a_proof = |accesses: &Accesses| {
-        let is_open = !program.caveats.is_empty() || !accesses.gaps.is_empty();
-        is_open || alarms::exist(&Pairing::new(accesses, options))
+    let settings = settings(options, every_pair, progress);
+    analysis::analyze(program, settings, |found| {
+        rule_out_a_proof(program, found, options)
+    })
+}
+
+fn rule_out_a_proof(program: &Program, accesses: &Accesses, options: &Options) -> bool {
+    let is_open = !program.caveats.is_empty() || !accesses.gaps.is_empty();
+    is_open || alarms::exist(&Pairing::new(accesses, options))
+}
+
+/// The digests beyond the paper's cost more than linear time in threads and variables, and most
+/// proofs need none of them. So a short try goes without.
+fn prove_as_in_paper(program: &Program, options: &Options) -> Option<Findings> {
+    let digests = options.digests.intersection(DigestSet::paper());
+    let options = &(digests != options.digests).then(|| Options {
+        digests,
+        ..options.clone()
+    })?;
+    let settings = Settings {
+        most_steps: FIRST_TRY_STEPS,
+        ..settings(options, false, &|_| {})
     };
-    analysis::analyze(
-        program,
-        settings(options, every_pair, progress),
-        rule_out_a_proof,
-    )
+    let fails = |found: &Accesses| rule_out_a_proof(program, found, options);
+    let accesses = analysis::analyze(program, settings, fails).filter(|found| !fails(found))?;
+    Some(findings(program, &accesses, options, false))
 }
 
 fn settings<'a>(options: &'a Options, every_pair: bool, progress: &'a dyn Fn(u64)) -> Settings<'a> {
@@ -73,6 +98,7 @@ fn settings<'a>(options: &'a Options, every_pair: bool, progress: &'a dyn Fn(u64
         digests,
         options,
         record_private: every_pair || !excludes_private,
+        most_steps: MOST_STEPS * u64::from(options.effort.max(1)),
         progress,
     }
 }
