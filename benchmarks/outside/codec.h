@@ -4,6 +4,8 @@
 #include <setjmp.h>
 
 extern void (*codec_on_warning)(void);
+// The counter that was last given to `codec_count_in`.
+extern int *codec_counter;
 
 // Returns the handle of a new decoder.
 int codec_open(void);
@@ -23,3 +25,14 @@ char *codec_skip_header(const char *text);
 void codec_decode(char *text);
 // Returns a function that compares two frames, and counts how often it has.
 int (*codec_order(void))(const void *, const void *);
+// From now on `codec_tick` and `codec_log` add to `counter`.
+void codec_count_in(int *counter);
+void codec_tick(void);
+void codec_log(const char *message);
+// Files `counter` under `name`, where `codec_bump` adds to it.
+void codec_register(const char *name, int *counter);
+void codec_bump(const char *name);
+// Returns a checksum of `text`.
+int codec_hash(const char *text);
+// Starts a thread of the library's own.
+void codec_start(void);

@@ -77,12 +77,23 @@ pub enum Event {
     CallsUnknownCode(ThreadId),
     /// Any thread does so.
     CallsLibrary,
+    /// While there are threads, a library may look for what it has filed with this object.
+    Seeks(ObjectId, Sought),
+    /// A branch or a subscript depends on some of the bits of an address.
+    AddressSpelt,
     /// The digits of an address leave the program, and so may come back as a number.
     AddressPrinted,
     /// Its bytes do, and so may come back in any bytes.
     AddressSent,
     /// What a description [causes](crate::library::Effect::Causes).
     Caused(&'static str),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Sought {
+    /// That of the program, and no object of the library's own.
+    Memory,
+    Anything,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

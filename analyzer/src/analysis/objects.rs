@@ -362,6 +362,12 @@ impl Objects {
         self.variables.get(&global)
     }
 
+    /// What `global` points to, if it belongs to a library with no description.
+    pub(in crate::analysis) fn behind(&self, global: GlobalId) -> Option<ObjectId> {
+        let object = self.variable(global)?.targets.only()?.object;
+        self.get(object).is_foreign().then_some(object)
+    }
+
     /// The value of a description's pointer, as far as that does not depend on a call.
     pub(in crate::analysis) fn fixed_pointer(&mut self, pointer: &Pointer) -> Value {
         match pointer {

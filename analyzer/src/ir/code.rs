@@ -292,4 +292,13 @@ impl Body {
     pub fn slot(&self, id: SlotId) -> &Slot {
         &self.slots[id.index()]
     }
+
+    /// The innermost of the inner blocks that `span` lies in.
+    pub fn block_around(&self, span: Span) -> Option<Span> {
+        let around = self
+            .inner_blocks
+            .iter()
+            .filter(|block| block.overlaps(span));
+        around.max_by_key(|block| block.start).copied()
+    }
 }

@@ -19,6 +19,10 @@ impl Span {
             end: last.end,
         }
     }
+
+    pub const fn overlaps(self, other: Self) -> bool {
+        self.start < other.end && other.start < self.end
+    }
 }
 
 /// A position as the user knows it, after line markers. Lines and columns count from 1.

@@ -3,11 +3,12 @@
 use super::effect::Effect;
 use super::run::{Returns, Run};
 use crate::analysis::budget::Precision;
+use crate::analysis::key::Event;
 use crate::analysis::memory::Reach;
 use crate::analysis::objects::Kind;
 use crate::analysis::state::State;
 use crate::digest::{Action, Product};
-use crate::domain::{Interval, Target, Term, Value};
+use crate::domain::{Interval, Offsets, Target, Term, Value};
 use crate::ir::{BlockId, CompareOp, Expr, Scalar};
 
 /// `left op right`
@@ -146,6 +147,7 @@ impl Run<'_, '_> {
         mut go: impl FnMut(BlockId, State),
     ) {
         let (scalar, value) = (self.scalar_of(value), self.eval(value, &state));
+        self.decide_by(&value);
         let mut rest = value.range(scalar);
         let mut go_with = |target: BlockId, number: Interval| {
             let mut state = state.clone();
@@ -223,8 +225,20 @@ impl Run<'_, '_> {
             {
                 self.emit(Effect::Spread(address.targets.clone(), Reach::Exposed));
             }
+            if !matches!(comparison.scalar, Scalar::Pointer(_)) {
+                self.decide_by(address);
+            }
         }
         [comparison.op.negated(), comparison.op].map(|op| self.outcome(comparison, op, state))
+    }
+
+    /// A choice that depends on `number` passes its bits on, though no value flows.
+    pub fn decide_by(&mut self, number: &Value) {
+        let is_part =
+            |target: &Target| target.offsets == Offsets::UNKNOWN && !self.is_from_library(target);
+        if !self.spells_addresses && number.targets.iter().any(is_part) {
+            self.announce(Event::AddressSpelt);
+        }
     }
 
     fn outcome(&self, comparison: &Comparison, op: CompareOp, state: &State) -> Option<Outcome> {

@@ -173,6 +173,7 @@ impl Run<'_, '_> {
     fn index(&mut self, index: &Expr, state: &State) -> Value {
         let index = self.eval(index, state);
         let index = self.as_number(index);
+        self.decide_by(&index);
         let number = index
             .number
             .wrapped(Scalar::Signed(self.pointer_type().size() as u8));

@@ -1,6 +1,7 @@
 //! The transfer functions of instructions.
 
 use super::branch::Comparison;
+use super::effect::Effect;
 use super::paths::Paths;
 use super::run::Run;
 use crate::analysis::objects::Kind;
@@ -118,7 +119,11 @@ impl Run<'_, '_> {
 
     fn execute_store(&mut self, access: &Access, expr: &Expr, state: &mut State) {
         let place = self.begin_access(access, true, state);
-        let value = self.eval(expr, state);
+        let mut value = self.eval(expr, state);
+        if self.may_rebuild_address(&value, access.scalar) {
+            self.emit(Effect::Forge);
+            value.wild = true;
+        }
         if access.bit_field.is_some() {
             self.cut_within(&place);
             return self.overwrite(
@@ -147,6 +152,15 @@ impl Run<'_, '_> {
             },
             access.scalar,
         );
+    }
+
+    /// Whether a stored `value` may be a part of an address that has been taken apart and put
+    /// together again by branches. A load can then make a pointer of it, as a cast would.
+    fn may_rebuild_address(&self, value: &Value, scalar: Scalar) -> bool {
+        let is_number = !matches!(scalar, Scalar::Pointer(_)) && !value.is_zero();
+        let is_small = scalar.size() >= self.pointer_type().size()
+            && value.number.is_within(Interval::NULL_PAGE);
+        self.spells_addresses && is_number && !is_small && !self.analyzer.trust.is_taken()
     }
 
     /// The `k` if `expr` is `old + k`, even where that may wrap.

@@ -102,9 +102,8 @@ impl Run<'_, '_> {
 
     /// What the objects of libraries among `targets` stand for.
     pub fn handles_among(&mut self, targets: &Targets) -> Rc<Handles> {
-        let own = targets
-            .filter(|target| self.is_from_library(target))
-            .mangled();
+        let own = targets.filter(|target| self.is_from_library(target));
+        let own = self.through_variables(own).mangled();
         let store = &mut self.analyzer.store;
         let known = self.memos.current(store).handles.entry(own);
         known

@@ -12,6 +12,7 @@ use crate::analysis::analyzer::Analyzer;
 use crate::analysis::boundary::Zone;
 use crate::analysis::budget::Precision;
 use crate::analysis::contexts::{Context, Entered};
+use crate::analysis::key::Event;
 use crate::analysis::objects::{Instances, Objects};
 use crate::analysis::program::Treatment;
 use crate::analysis::state::{RESULT, State};
@@ -28,6 +29,8 @@ pub struct Run<'r, 'p> {
     pub precision: Precision,
     /// Whether the thread can be made to leave at any point.
     pub is_interruptible: bool,
+    /// Whether the program looks at the bits of an address one by one, anywhere.
+    pub spells_addresses: bool,
     /// Tells this evaluation from all others.
     pub epoch: u64,
     pub symbols: Symbols,
@@ -61,6 +64,7 @@ impl<'r, 'p> Run<'r, 'p> {
         Self {
             unit,
             is_interruptible: false,
+            spells_addresses: analyzer.events.happens(Event::AddressSpelt),
             thread,
             precision: analyzer.budget.precision(function),
             epoch: analyzer.budget.spent(),
@@ -334,6 +338,7 @@ impl Flow for Run<'_, '_> {
                 block: BlockId::new(node),
                 index: block.instrs.len() as u32,
             };
+            self.end_scopes(&frame, &state);
             self.leave_block(&block.terminator, state, out);
         }
     }

@@ -11,20 +11,14 @@ use super::cpu::{Cpu, Flow};
 use super::{Object, ObjectId, Origin};
 use crate::ir::{Body, Span};
 
-fn overlap(a: Span, b: Span) -> bool {
-    a.start < b.end && b.start < a.end
-}
-
 /// Whether an object of the function's stack belongs to a block that the code at `span` is not in.
 fn is_out_of_block(body: &Body, origin: Origin, span: Span) -> bool {
     let block = match origin {
         Origin::Slot(_, slot) => body.slots.get(slot.index()).and_then(|slot| slot.block),
-        Origin::Stack(made) => (body.inner_blocks.iter().copied())
-            .filter(|&block| overlap(block, made))
-            .max_by_key(|block| block.start),
+        Origin::Stack(made) => body.block_around(made),
         _ => None,
     };
-    block.is_some_and(|block| !overlap(block, span))
+    block.is_some_and(|block| !block.overlaps(span))
 }
 
 impl Cpu<'_> {

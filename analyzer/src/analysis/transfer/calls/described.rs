@@ -259,22 +259,24 @@ impl Run<'_, '_> {
             Extent::Open => Class::Number,
             _ => class_of(place),
         };
-        let size = match (
-            extent,
-            targets
-                .only()
-                .and_then(|target| target.offsets.as_constant()),
-        ) {
-            (Extent::Bytes { .. }, _) | (_, Some(0)) => place.size,
+        let start = targets.only().and_then(|only| only.offsets.as_constant());
+        let all = self.load_roughly(&Place::among(targets.clone(), place.size).with_class(class));
+        let is_whole = matches!(extent, Extent::Bytes { .. });
+        if is_whole || !all.may_be_address() || !self.analyzer.trust.is_taken() {
+            return self.as_number(all);
+        }
+        let bytes = match start {
+            Some(0) => all,
             // The string is a member, and the pointers after it are other members.
-            (_, Some(_)) => place.size.min(self.pointer_type().size()),
+            Some(_) => {
+                let size = place.size.min(self.pointer_type().size());
+                self.load_roughly(&Place::among(targets, size).with_class(class))
+            }
             // A string that may lie in several places only seems to overlap the pointers there.
-            (_, None) => return Value::JUNK,
+            None => Value::JUNK,
         };
-        let place = Place::among(targets, size).with_class(class);
-        let bytes = self.load_roughly(&place);
         Value {
-            wild: bytes.wild && *extent != Extent::Open,
+            wild: false,
             ..self.as_number(bytes)
         }
     }

@@ -10,7 +10,7 @@ use super::described::LibraryCall;
 use crate::analysis::boundary::Boundary;
 use crate::analysis::key::Event;
 use crate::analysis::objects::{Instances, Kind};
-use crate::analysis::program::scopes::{self, Exits};
+use crate::analysis::program::scopes::{self, Exits, Local};
 use crate::analysis::record::Mode;
 use crate::analysis::state::State;
 use crate::analysis::transfer::effect::Effect;
@@ -61,17 +61,10 @@ impl Run<'_, '_> {
         if self.analyzer.recording.is_none() || self.is_competition() {
             return;
         }
-        let slots = (frame.first_slot.0..).map(ObjectId).zip(&frame.body.slots);
-        let slots = slots.map(|(object, slot)| (Value::address_of(object), slot.span));
-        let arrays = self
-            .stack
-            .arrays
-            .iter()
-            .filter(|array| array.0 == frame.context);
-        let arrays = arrays.map(|&(_, object, span)| (Value::start_of(object), span));
-        for (local, span) in slots.chain(arrays).collect::<Vec<_>>() {
-            self.end_lifetime(&local, span, state);
+        for (object, slot) in (frame.first_slot.0..).map(ObjectId).zip(&frame.body.slots) {
+            self.end_lifetime(&Value::address_of(object), slot.span, state);
         }
+        self.end_arrays(frame, |_| true, state);
     }
 
     /// Where the blocks of the shared locals of a frame end, if that is being recorded.
@@ -98,9 +91,23 @@ impl Run<'_, '_> {
             .scope_exits
             .last()
             .and_then(|exits| exits.get(&at).cloned());
-        for slot in ended.into_iter().flatten() {
-            let local = Value::address_of(ObjectId(frame.first_slot.0 + slot.0));
-            self.end_lifetime(&local, frame.body.slot(slot).span, state);
+        for local in ended.into_iter().flatten() {
+            match local {
+                Local::Slot(slot) => {
+                    let local = Value::address_of(ObjectId(frame.first_slot.0 + slot.0));
+                    self.end_lifetime(&local, frame.body.slot(slot).span, state);
+                }
+                Local::Array(made) => self.end_arrays(frame, |span| span == made, state),
+            }
+        }
+    }
+
+    /// Ends the variable-length arrays of `frame` whose declarations are `chosen`.
+    fn end_arrays(&mut self, frame: &Frame, chosen: impl Fn(Span) -> bool, state: &State) {
+        for &(context, object, span) in self.stack.arrays.clone().iter() {
+            if context == frame.context && chosen(span) {
+                self.end_lifetime(&Value::start_of(object), span, state);
+            }
         }
     }
 

@@ -3,6 +3,7 @@
 mod arguments;
 mod builtins;
 mod described;
+mod filed;
 mod format;
 mod given;
 mod keys;

@@ -134,11 +134,15 @@ impl Run<'_, '_> {
                     .with_term(None)
             };
             let values: Vec<_> = (0..GUEST_ARGUMENTS).map(nth).collect();
+            // A signal may also go to a thread that a library has started for itself.
+            let interrupts = guest == Guest::Handler
+                && (!self.analyzer.events.happens(Event::CallsLibrary)
+                    || self.analyzer.trust.is_taken());
             // Each may run many times with one argument, so that tells no two of them apart.
             let create = Create {
                 site,
                 started: true,
-                interrupts: guest == Guest::Handler,
+                interrupts,
                 handle: None,
                 argument: &values
                     .iter()

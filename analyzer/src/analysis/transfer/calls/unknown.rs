@@ -57,6 +57,7 @@ impl Run<'_, '_> {
             .filter(|target| !self.is_from_library(target))
             .join(&handles.roots);
         let own = self.own_object(callee, &given, &handles.roots, &mut state);
+        self.set_variables(&own, &mut state);
         let loan = given.join(&handles.loan);
         self.touch(&loan, &own, &mut state);
         let (managed, reached) = (loan.of(Use::Manage), loan.all());
@@ -90,15 +91,13 @@ impl Run<'_, '_> {
 
     fn given(&mut self, callee: Callee, arguments: &Arguments, state: &mut State) -> Loan {
         let mut given = Gifts::default();
-        if let Callee::Named(_) = callee {
-            let variables = self.exchange_globals(arguments, state);
-            self.give(
-                &variables,
-                Use::Manage,
-                Some(self.pointer_type().size()),
-                &mut given,
-            );
-        }
+        let function = match callee {
+            Callee::Named(function) => Some(function),
+            Callee::At(_) => None,
+        };
+        let filed = self.exchange(function, arguments, state);
+        let word = Some(self.pointer_type().size());
+        self.give(&filed, Use::Manage, word, &mut given);
         // It may hand out the address of one of its variables.
         let variables = self.analyzer.calls.foreign_variables().iter();
         let variables = Targets::starts_of(variables.map(|&global| Objects::global(global)));
@@ -111,22 +110,15 @@ impl Run<'_, '_> {
         let size = Scalar::Unsigned(self.pointer_type().size() as u8);
         let has_length = arguments.0.iter().any(|argument| argument.scalar == size);
         for (index, argument) in arguments.0.iter().enumerate() {
-            self.give_argument(
-                argument,
-                self.pointee_of(callee, index),
-                has_length,
-                &mut given,
-            );
+            let pointee = self.pointee_of(function, index);
+            self.give_argument(argument, pointee, has_length, &mut given);
         }
         self.complete(given)
     }
 
     /// What the parameter for the argument with `index` is declared to point to.
-    fn pointee_of(&self, callee: Callee, index: usize) -> Option<Pointee> {
-        let Callee::Named(function) = callee else {
-            return None;
-        };
-        let signature = &self.analyzer.program.function(function).signature;
+    pub(super) fn pointee_of(&self, function: Option<FunctionId>, index: usize) -> Option<Pointee> {
+        let signature = &self.analyzer.program.function(function?).signature;
         let hidden = usize::from(matches!(signature.result, ValueType::Aggregate(_)));
         match signature
             .parameters
@@ -235,11 +227,6 @@ impl Run<'_, '_> {
         }
     }
 
-    fn returns_pointer(&self) -> bool {
-        self.result_type()
-            .is_some_and(|scalar| matches!(scalar, Scalar::Pointer(_)))
-    }
-
     /// A callback's `result` goes to the library that has called it with `argument`, which may do
     /// with it all that it does with its own arguments.
     pub(super) fn give_back(&mut self, result: &Value, argument: &Value, state: &State) {
@@ -303,38 +290,5 @@ impl Run<'_, '_> {
             found = found.join(&Value::pointer(own));
         }
         found
-    }
-
-    /// A function that is given one variable and returns no handle has only the library's hidden
-    /// state to keep it in, where a function that is given nothing finds it: `bind(&n); tick();`.
-    fn exchange_globals(&mut self, arguments: &Arguments, state: &mut State) -> Value {
-        let library = Value::start_of(
-            self.analyzer
-                .store
-                .objects
-                .hidden("another library", Instances::One),
-        );
-        let mut pointers = arguments
-            .0
-            .iter()
-            .filter(|argument| matches!(argument.scalar, Scalar::Pointer(_)));
-        match (pointers.next(), pointers.next()) {
-            (None, _) => return self.kept(&library),
-            (Some(only), None) if !self.returns_pointer() => {
-                let is_variable = |target: &Target| {
-                    let object = self.objects().get(target.object);
-                    matches!(object.kind, Kind::Global(_))
-                        && object.is_static()
-                        && !object.read_only
-                };
-                self.keep(
-                    &Value::pointer(only.value.targets.filter(is_variable)),
-                    &library,
-                    state,
-                );
-            }
-            _ => {}
-        }
-        Value::NONE
     }
 }
