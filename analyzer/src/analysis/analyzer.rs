@@ -22,7 +22,7 @@ pub struct Settings<'a> {
     pub options: &'a Options,
     /// Whether to record accesses to heap memory that is never shared.
     pub record_private: bool,
-    /// The first solve gives up after so many steps.
+    /// The solve gives up after so many steps.
     pub most_steps: u64,
     pub progress: &'a dyn Fn(u64),
 }
@@ -50,12 +50,7 @@ pub struct Analyzer<'p> {
 }
 
 impl<'p> Analyzer<'p> {
-    pub fn new(
-        calls: &'p CallGraph<'p>,
-        settings: Settings<'p>,
-        trust: Trust,
-        most_steps: u64,
-    ) -> Self {
+    pub fn new(calls: &'p CallGraph<'p>, settings: Settings<'p>, trust: Trust) -> Self {
         let (program, effort, agenda) = (calls.program, settings.options.effort, Agenda::default());
         let (plan, events) = (
             Plan::new(calls, effort),
@@ -66,7 +61,7 @@ impl<'p> Analyzer<'p> {
             calls,
             settings,
             is_watched: !settings.digests.is_subset(DigestSet::paper()),
-            budget: Budget::new(program, &plan, effort, most_steps),
+            budget: Budget::new(program, &plan, effort, settings.most_steps),
             plan,
             store: Store::new(
                 program,

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::describe::Names;
 use super::pairs::Pairing;
-use super::{Explanation, LocationProof, analyze, findings};
-use crate::analysis::Accesses;
+use super::{Explanation, LocationProof, analyze, as_in_paper, rule_out_a_proof};
+use crate::analysis::{Accesses, CallGraph};
 use crate::digest::DigestSet;
 use crate::ir::{Program, Span};
 use crate::options::{Ablation, Options};
@@ -53,16 +53,13 @@ pub fn explain(pairing: &Pairing, names: &Names) -> Explanation {
 /// So that the paper's subsets get exactly their own verdicts, each kind is
 /// made once, and speaks only for the subsets that would use it.
 pub fn sufficient(program: &Program, options: &Options) -> Vec<DigestSet> {
-    let with = |digests| Options {
-        digests,
+    let calls = &CallGraph::new(program);
+    let options = &Options {
         ablation: Ablation::Predicate,
         ..options.clone()
     };
-    let solved = |options: &Options| {
-        let accesses = analyze(program, options, true, &|_| {});
-        proofs(program, accesses, options)
-    };
-    let in_paper = with(options.digests.intersection(DigestSet::paper()));
+    let solved = |options| proofs(program, analyze(calls, options, true, &|_| {}), options);
+    let in_paper = as_in_paper(options);
     let mut sets = solved(&in_paper);
     if sets == [DigestSet::none()] {
         return sets;
@@ -72,7 +69,7 @@ pub fn sufficient(program: &Program, options: &Options) -> Vec<DigestSet> {
         .filter(|digest| !digest.is_subset(DigestSet::paper()))
         .collect();
     if !beyond.is_empty() {
-        for set in solved(&with(options.digests)) {
+        for set in solved(options) {
             sets.extend(beyond.iter().map(|digest| set.union(digest.with_needs())));
         }
     }
@@ -82,7 +79,7 @@ pub fn sufficient(program: &Program, options: &Options) -> Vec<DigestSet> {
 /// The minimal sets that exclude every conflict among the accesses of one solve.
 fn proofs(program: &Program, accesses: Option<Accesses>, options: &Options) -> Vec<DigestSet> {
     // Finding one open pair is much cheaper than visiting all pairs.
-    let proved = |found: &Accesses| findings(program, found, options, false).proves_race_freedom();
+    let proved = |found: &Accesses| !rule_out_a_proof(program, found, options);
     let Some(accesses) = accesses.filter(proved) else {
         return Vec::new();
     };

@@ -16,9 +16,10 @@ mod tests;
 pub use explain::sufficient;
 pub use findings::*;
 
+use describe::Names;
 use pairs::Pairing;
 
-use crate::analysis::{self, Accesses, Settings};
+use crate::analysis::{self, Accesses, CallGraph, Settings};
 use crate::digest::{DigestSet, Guest, Shortcut};
 use crate::ir::Program;
 use crate::options::{Ablation, Options, Predicates};
@@ -35,33 +36,43 @@ pub fn check(
     explain: bool,
     progress: &dyn Fn(u64),
 ) -> Findings {
-    if !explain && let Some(proof) = prove_as_in_paper(program, options) {
-        return proof;
+    let calls = &CallGraph::new(program);
+    let short_try = || prove_as_in_paper(calls, options, explain);
+    let in_full = || match analyze(calls, options, explain, progress) {
+        Some(accesses) => with_alarms(program, &accesses, options, explain),
+        None => out_of_steps(),
+    };
+    if !explain {
+        return short_try().unwrap_or_else(in_full);
     }
-    let accesses = analyze(program, options, explain, progress);
-    let judged = accesses.map(|accesses| findings(program, &accesses, options, explain));
-    judged.unwrap_or_else(|| {
-        let gap = Gap {
-            span: None,
-            reason: "the analysis ran out of its step budget; --effort gives it more".to_owned(),
-        };
-        Findings {
-            gaps: vec![gap],
-            ..Findings::default()
-        }
-    })
+    // Only the full solve can explain all digests, but the verdict must be the same either way.
+    match in_full() {
+        proof if proof.proves_race_freedom() => proof,
+        open => short_try().unwrap_or(open),
+    }
+}
+
+fn out_of_steps() -> Findings {
+    let gap = Gap {
+        span: None,
+        reason: "the analysis ran out of its step budget; --effort gives it more".to_owned(),
+    };
+    Findings {
+        gaps: vec![gap],
+        ..Findings::default()
+    }
 }
 
 /// With `every_pair`, the accesses include those that an enabled digest excludes wholesale.
 fn analyze(
-    program: &Program,
+    calls: &CallGraph,
     options: &Options,
     every_pair: bool,
     progress: &dyn Fn(u64),
 ) -> Option<Accesses> {
     let settings = settings(options, every_pair, progress);
-    analysis::analyze(program, settings, |found| {
-        rule_out_a_proof(program, found, options)
+    analysis::analyze(calls, settings, |found| {
+        rule_out_a_proof(calls.program, found, options)
     })
 }
 
@@ -72,19 +83,30 @@ fn rule_out_a_proof(program: &Program, accesses: &Accesses, options: &Options) -
 
 /// The digests beyond the paper's cost more than linear time in threads and variables, and most
 /// proofs need none of them. So a short try goes without.
-fn prove_as_in_paper(program: &Program, options: &Options) -> Option<Findings> {
-    let digests = options.digests.intersection(DigestSet::paper());
-    let options = &(digests != options.digests).then(|| Options {
-        digests,
-        ..options.clone()
-    })?;
+fn prove_as_in_paper(calls: &CallGraph, options: &Options, explain: bool) -> Option<Findings> {
+    let (program, in_paper) = (calls.program, &as_in_paper(options));
+    if in_paper.digests == options.digests {
+        return None;
+    }
     let settings = Settings {
         most_steps: FIRST_TRY_STEPS,
-        ..settings(options, false, &|_| {})
+        ..settings(in_paper, explain, &|_| {})
     };
-    let fails = |found: &Accesses| rule_out_a_proof(program, found, options);
-    let accesses = analysis::analyze(program, settings, fails).filter(|found| !fails(found))?;
-    Some(findings(program, &accesses, options, false))
+    let accesses = analysis::prove(calls, settings, |found| {
+        rule_out_a_proof(program, found, in_paper)
+    })?;
+    Some(match explain {
+        true => with_alarms(program, &accesses, in_paper, true),
+        false => without_alarms(program, &accesses, in_paper),
+    })
+}
+
+/// `options` with only those of its digests that are the paper's.
+fn as_in_paper(options: &Options) -> Options {
+    Options {
+        digests: options.digests.intersection(DigestSet::paper()),
+        ..options.clone()
+    }
 }
 
 fn settings<'a>(options: &'a Options, every_pair: bool, progress: &'a dyn Fn(u64)) -> Settings<'a> {
@@ -103,11 +125,22 @@ fn settings<'a>(options: &'a Options, every_pair: bool, progress: &'a dyn Fn(u64
     }
 }
 
-fn findings(program: &Program, accesses: &Accesses, options: &Options, explain: bool) -> Findings {
-    let (pairing, names) = (
-        Pairing::new(accesses, options),
-        describe::Names { program, accesses },
-    );
+fn with_alarms(
+    program: &Program,
+    accesses: &Accesses,
+    options: &Options,
+    explain: bool,
+) -> Findings {
+    let (pairing, names) = (Pairing::new(accesses, options), Names { program, accesses });
+    Findings {
+        alarms: alarms::find(&pairing, &names),
+        explanation: explain.then(|| explain::explain(&pairing, &names)),
+        ..without_alarms(program, accesses, options)
+    }
+}
+
+/// The findings that need no pairs of accesses.
+fn without_alarms(program: &Program, accesses: &Accesses, options: &Options) -> Findings {
     let mut assumptions: Vec<_> = accesses
         .unknown_functions
         .iter()
@@ -135,7 +168,6 @@ fn findings(program: &Program, accesses: &Accesses, options: &Options, explain: 
             .threads
             .values()
             .any(|(thread, ..)| thread.site.is_some() && thread.guest != Some(Guest::Handler)),
-        alarms: alarms::find(&pairing, &names),
         gaps: (program.caveats.iter())
             .map(|caveat| (caveat.span, &caveat.reason))
             .chain(accesses.gaps.iter().map(|(span, why)| (Some(*span), why)))
@@ -145,7 +177,7 @@ fn findings(program: &Program, accesses: &Accesses, options: &Options, explain: 
             })
             .collect(),
         assumptions,
-        explanation: explain.then(|| explain::explain(&pairing, &names)),
+        ..Findings::default()
     }
 }
 
@@ -153,7 +185,8 @@ fn findings(program: &Program, accesses: &Accesses, options: &Options, explain: 
 /// that excludes it in some pair of contexts. `None` if the analysis has a gap.
 #[cfg(test)]
 pub fn conflicts(program: &Program, options: &Options) -> Option<Conflicts> {
-    let accesses = analysis::analyze(program, settings(options, true, &|_| {}), |_| false)
+    let calls = &CallGraph::new(program);
+    let accesses = analysis::analyze(calls, settings(options, true, &|_| {}), |_| false)
         .filter(|accesses| accesses.gaps.is_empty())?;
     let pairing = Pairing::new(&accesses, options);
     let mut conflicts = Conflicts::new();

@@ -93,7 +93,7 @@ impl Run<'_, '_> {
         else {
             return;
         };
-        let named = place.pointer.and_then(|pointer| pointer.base()?.object());
+        let named = place.base().and_then(|base| base.object());
         // A handler shares the thread-locals of the thread that it interrupts.
         let own = named
             .map(|object| self.objects().get(object))
