@@ -36,3 +36,8 @@ void codec_bump(const char *name);
 int codec_hash(const char *text);
 // Starts a thread of the library's own.
 void codec_start(void);
+// The same as `codec_count_in`, but returns the counter so far.
+int *codec_swap_counter(int *counter);
+void codec_get_counter(int **counter);
+// From now on `codec_decode` puts its result between these two.
+void codec_quote_with(const char *prefix, const char *suffix);

@@ -1,5 +1,5 @@
 // Each thread hands the library its own buffer, and no call could ask for that of another.
-// Needs: none
+// Needs: FR
 // Mode: default
 #include "codec.h"
 

@@ -10,6 +10,7 @@ use super::memory::Store;
 use super::program::{CallGraph, Plan};
 use super::record::Recording;
 use super::trust::Trust;
+use super::typing::Typing;
 use super::units::Units;
 use crate::digest::{DigestSet, Ledger, Threads};
 use crate::ir::{Program, Span};
@@ -39,6 +40,7 @@ pub struct Analyzer<'p> {
     pub agenda: Agenda,
     pub events: Rc<Events>,
     pub store: Store<'p>,
+    pub typing: Typing<'p>,
     pub contexts: Contexts,
     pub threads: Threads,
     pub units: Units<'p>,
@@ -72,6 +74,7 @@ impl<'p> Analyzer<'p> {
             ),
             trust,
             events,
+            typing: Typing::new(program, agenda.clone()),
             contexts: Contexts::default(),
             threads: Threads::default(),
             units: Units::new(program, agenda.clone()),

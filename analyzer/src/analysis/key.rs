@@ -16,6 +16,8 @@ pub enum Key {
     Memory(Aspect, ObjectId, Part),
     /// Whether it is shared or has left the program.
     Status(ObjectId),
+    /// Which struct it holds.
+    Type(ObjectId),
     /// Which of the synchronisation objects in it are stolen.
     Stolen(ObjectId),
     /// How a summarised function returns.

@@ -16,6 +16,7 @@ mod trust;
 
 mod events;
 mod objects;
+mod typing;
 
 mod memory;
 

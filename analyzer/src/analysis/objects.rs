@@ -348,6 +348,13 @@ impl Objects {
             .or_insert_with(|| add(&mut self.all, object))
     }
 
+    /// What the C library keeps for each thread.
+    pub(in crate::analysis) fn thread_states(&self) -> Set<ObjectId> {
+        let hidden = self.hidden.values().copied();
+        let is_own = |&id: &ObjectId| self.get(id).instances == Instances::OnePerThread;
+        hidden.filter(is_own).chain([ERRNO]).collect()
+    }
+
     /// The object for what is kept with `holder`, or with no holder for all that is kept.
     pub(in crate::analysis) fn keeper(&mut self, holder: Option<ObjectId>) -> ObjectId {
         let object = Object::new(Kind::Keeper, Instances::Many);

@@ -35,6 +35,11 @@ impl Trust {
         self.is_given
     }
 
+    /// Whether it is worth looking for something to leave out.
+    pub const fn is_given(&self) -> bool {
+        self.is_given
+    }
+
     /// Whether anything has been left out.
     pub fn has_mattered(&self) -> bool {
         self.has_mattered.get()

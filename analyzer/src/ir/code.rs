@@ -1,6 +1,6 @@
 //! Function bodies: blocks, instructions and memory accesses.
 
-use super::{BlockId, Class, Expr, FunctionId, Reg, Scalar, SlotId, Span};
+use super::{BlockId, Class, Expr, FunctionId, Reg, Scalar, Scopes, SlotId, Span};
 
 #[derive(Clone, Debug)]
 pub struct Body {
@@ -13,8 +13,7 @@ pub struct Body {
     /// They live from the function's entry to its return, and start indeterminate. In a function
     /// that calls `setjmp`, every named local is a slot.
     pub slots: Vec<Slot>,
-    /// The inner blocks of the source that declare something. In C, a variable-length array ends with its own.
-    pub inner_blocks: Vec<Span>,
+    pub scopes: Scopes,
     /// Execution starts in the first.
     pub blocks: Vec<Block>,
 }
@@ -26,6 +25,7 @@ pub struct Slot {
     pub name: String,
     pub span: Span,
     pub size: u64,
+    pub element: super::Element,
     /// Its address is a multiple of this.
     pub align: u32,
     /// The inner block or expression at whose end C ends its life, though the IR does not.
@@ -291,14 +291,5 @@ impl Body {
 
     pub fn slot(&self, id: SlotId) -> &Slot {
         &self.slots[id.index()]
-    }
-
-    /// The innermost of the inner blocks that `span` lies in.
-    pub fn block_around(&self, span: Span) -> Option<Span> {
-        let around = self
-            .inner_blocks
-            .iter()
-            .filter(|block| block.overlaps(span));
-        around.max_by_key(|block| block.start).copied()
     }
 }

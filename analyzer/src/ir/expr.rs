@@ -30,6 +30,8 @@ pub enum Expr {
         base: Box<Expr>,
         size: u64,
     },
+    /// The same address, known to be that of a struct with this member: the `p` of `p->member`.
+    Holder(Box<Expr>, super::MemberId),
     /// The operand and the result have the given type.
     Unary(UnaryOp, Scalar, Box<Expr>),
     /// The operands and the result have the given type, never a pointer type; a shift count has
@@ -46,11 +48,24 @@ pub enum Expr {
 }
 
 impl Expr {
+    /// The address that this one is an offset from.
+    pub fn root(&self) -> &Self {
+        match self {
+            Self::Field(base, _)
+            | Self::Holder(base, _)
+            | Self::Index { base, .. }
+            | Self::Array { base, .. }
+            | Self::Cast { value: base, .. } => base.root(),
+            _ => self,
+        }
+    }
+
     /// Calls `visit` on this expression and all those within it.
     pub fn walk(&self, visit: &mut impl FnMut(&Expr)) {
         visit(self);
         match self {
             Self::Field(inner, _)
+            | Self::Holder(inner, _)
             | Self::Array { base: inner, .. }
             | Self::Unary(_, _, inner)
             | Self::Cast { value: inner, .. } => inner.walk(visit),

@@ -2,7 +2,7 @@
 //!
 //! Every memory access, call and evaluation order is explicit. A scalar local whose address is
 //! never taken lives in a [`Reg`]; all else is bytes in a [`Global`], a [`Slot`] or the heap. Of
-//! C's types only sizes, offsets and a rough [`Class`] are left:
+//! C's types only sizes, offsets, [`Layouts`] and a rough [`Class`] are left:
 //!
 //! - An aggregate argument is copied to a slot of the caller, and its address is passed.
 //! - A function that returns an aggregate takes the address for it as a hidden first argument.
@@ -12,8 +12,10 @@
 mod class;
 mod code;
 mod expr;
+mod layout;
 mod references;
 mod scalar;
+mod scopes;
 mod signature;
 mod source;
 
@@ -22,7 +24,9 @@ pub use code::{
     Access, BitField, Block, Body, Call, Instr, InstrKind, Order, Point, RmwOp, Slot, Terminator,
 };
 pub use expr::{BinaryOp, CompareOp, Expr, UnaryOp};
+pub use layout::{Element, Layouts, Member, MemberId, Record, RecordId};
 pub use scalar::{DataModel, Scalar};
+pub use scopes::Scopes;
 pub use signature::{Pointee, Signature, ValueType};
 pub use source::{Characters, Location, Sources, Span};
 
@@ -86,6 +90,7 @@ pub struct Program {
     pub destructors: Vec<FunctionId>,
     /// Each of these rules out a proof.
     pub caveats: Vec<Caveat>,
+    pub layouts: Layouts,
     pub sources: Sources,
 }
 
@@ -157,6 +162,7 @@ pub struct Global {
     pub span: Span,
     /// `None` if the type is incomplete.
     pub size: Option<u64>,
+    pub element: Element,
     /// Its address is a multiple of this.
     #[allow(dead_code, reason = "for the engines")]
     pub align: u32,

@@ -26,6 +26,7 @@ fn in_expr(expr: &mut Expr, rewrite: &mut impl FnMut(&mut Expr)) {
     match expr {
         Expr::Global(_) | Expr::Function(_) => rewrite(expr),
         Expr::Field(inner, _)
+        | Expr::Holder(inner, _)
         | Expr::Array { base: inner, .. }
         | Expr::Unary(_, _, inner)
         | Expr::Cast { value: inner, .. } => in_expr(inner, rewrite),

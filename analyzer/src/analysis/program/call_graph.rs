@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use super::shape::{Shape, root_of};
+use super::shape::Shape;
 use crate::domain::Set;
 use crate::ir::{Body, Expr, FunctionId, GlobalId, InstrKind, Program, Scalar, SlotId};
 use crate::library::{self, Builtin, Description, Effect, Timing};
@@ -333,7 +333,7 @@ fn scan(index: usize, body: &Body, program: &Program, functions: &mut [Node]) {
                     functions[callee.index()].operation() == Some(Builtin::SetJump);
                 functions[index].callees.push((callee, times));
                 if functions[callee.index()].operation() == Some(Builtin::CleanupScope)
-                    && let Some(&Expr::Slot(buffer)) = call.args.first().map(root_of)
+                    && let Some(&Expr::Slot(buffer)) = call.args.first().map(Expr::root)
                 {
                     functions[index].cleanup_buffers.push(buffer);
                 }

@@ -3,7 +3,6 @@
 mod call_graph;
 mod doubts;
 mod plan;
-pub mod scopes;
 mod shape;
 pub mod texts;
 

@@ -3,7 +3,6 @@
 //! the program can grow without changing it.
 
 use super::call_graph::CallGraph;
-use super::shape::root_of;
 use rustc_hash::FxHashSet;
 
 use crate::ir::{
@@ -211,8 +210,8 @@ impl Plan {
     }
 
     fn is_inert(&self, instr: &InstrKind, program: &Program) -> bool {
-        let is_local = |address: &Expr| matches!(root_of(address), Expr::Slot(_));
-        let is_constant = |expr: &Expr| match root_of(expr) {
+        let is_local = |address: &Expr| matches!(address.root(), Expr::Slot(_));
+        let is_constant = |expr: &Expr| match expr.root() {
             Expr::Global(global) => program.global(*global).read_only,
             other => matches!(other, Expr::Int(..)),
         };
@@ -235,7 +234,7 @@ impl Plan {
             ValueType::Pointer(pointee) if pointee.referent == Referent::Void);
         let by_hook = is_raw && self.has_allocator_hooks;
         let mut carriers: Vec<Reg> = Vec::new();
-        let carries = |expr: &Expr, carriers: &[Reg]| matches!(root_of(expr), Expr::Reg(reg) if carriers.contains(reg));
+        let carries = |expr: &Expr, carriers: &[Reg]| matches!(expr.root(), Expr::Reg(reg) if carriers.contains(reg));
         // Blocks mostly stand in the order of the source, so two passes find nearly all flows.
         for instr in instrs(body).chain(instrs(body)) {
             carriers.extend(match instr {

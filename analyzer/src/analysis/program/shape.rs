@@ -119,12 +119,3 @@ fn liveness(body: &Body) -> (Vec<Vec<Reg>>, Vec<Reg>) {
     }
     (live, long_lived)
 }
-
-/// The address that `expr` is an offset from.
-pub fn root_of(expr: &Expr) -> &Expr {
-    match expr {
-        Expr::Field(base, _) | Expr::Index { base, .. } | Expr::Array { base, .. } => root_of(base),
-        Expr::Cast { value, .. } => root_of(value),
-        _ => expr,
-    }
-}

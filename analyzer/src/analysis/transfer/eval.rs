@@ -52,7 +52,7 @@ impl Run<'_, '_> {
                 Value::address_of(ObjectId(frame.first_slot.0 + slot.0))
             }),
             Expr::Function(function) => Value::address_of(self.objects().function(*function)),
-            Expr::Field(..) | Expr::Index { .. } | Expr::Array { .. } => {
+            Expr::Field(..) | Expr::Holder(..) | Expr::Index { .. } | Expr::Array { .. } => {
                 self.address(expr, false, state)
             }
             Expr::Unary(op, scalar, operand) => {
@@ -111,6 +111,10 @@ impl Run<'_, '_> {
                 self.offset(&base, &Value::constant((*offset).into()), 1)
             }
             Expr::Array { base, .. } => self.address(base, accessed, state),
+            Expr::Holder(base, member) => {
+                let base = self.address(base, accessed, state);
+                self.with_member(base, *member)
+            }
             Expr::Index {
                 base,
                 index,

@@ -106,14 +106,11 @@ impl Run<'_, '_> {
         let place = self
             .accessed(&address, access.size())
             .with_class(access.class);
-        self.record(
-            state,
-            &place,
-            Mode {
-                writes,
-                atomic: access.order.is_some(),
-            },
-        );
+        let mode = Mode {
+            writes,
+            atomic: access.order.is_some(),
+        };
+        self.record_in_arrays(state, &place, mode);
         place
     }
 

@@ -16,6 +16,7 @@ mod place;
 mod query;
 mod run;
 mod stack;
+mod typed;
 mod write;
 
 use query::Query;

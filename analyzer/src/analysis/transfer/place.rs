@@ -71,33 +71,38 @@ impl Run<'_, '_> {
         let own = pointer
             .targets
             .filter(|target| self.is_from_library(target));
-        let Some(offsets) = own
-            .iter()
-            .map(|target| target.offsets)
-            .reduce(Offsets::join)
-        else {
+        if own.is_empty() {
             return pointer.targets_or_outside();
-        };
+        }
         // A library may hand back any part of what it has. Mostly it is a pointer as it got it.
         let handles = self.handles_among(&own);
         let lent = match self.analyzer.trust.is_taken() {
-            true => {
-                let given = &handles.loan.of(Use::Return).targets;
-                let member = offsets
-                    .within(0, BEYOND_MEMBERS - 1)
-                    .unwrap_or(Offsets::ZERO);
-                Value::pointer(
-                    given
-                        .filter(|start| start.offsets.stride() != 1)
-                        .plus(member),
-                )
-            }
+            true => Value::pointer(self.lent_through(&own)),
             false => handles.loan.all(),
         };
         let others = pointer
             .targets_or_outside()
             .filter(|target| !self.is_from_library(target));
         others.join(&handles.roots).join(&lent.targets_or_outside())
+    }
+
+    /// The pointers that libraries have been given, and may have handed back among `targets`.
+    pub fn lent_through(&mut self, targets: &Targets) -> Targets {
+        let members = |target: &Target| target.offsets.within(0, BEYOND_MEMBERS - 1);
+        let own = targets.filter(|target| self.is_from_library(target));
+        let own = own.map(members);
+        let Some(member) = own
+            .iter()
+            .map(|target| target.offsets)
+            .reduce(Offsets::join)
+        else {
+            return Targets::NONE;
+        };
+        let handles = self.handles_among(&own);
+        let given = &handles.loan.of(Use::Return).targets;
+        given
+            .filter(|start| start.offsets.stride() != 1)
+            .plus(member)
     }
 
     /// What the objects of libraries among `targets` stand for.

@@ -168,9 +168,6 @@ impl<'r, 'p> Run<'r, 'p> {
             first_slot,
             called_at: point,
         });
-        self.stack
-            .scope_exits
-            .push(self.scope_exits(body, first_slot));
         state.push_frame();
         for (&reg, value) in body.params.iter().chain(&body.variadic).zip(arguments) {
             self.assign(&mut state, reg, value);
@@ -183,7 +180,6 @@ impl<'r, 'p> Run<'r, 'p> {
         }
         let exits = flow::solve(self, order, Paths::from_buf([state])).unwrap_or_default();
         self.stack.frames.pop();
-        self.stack.scope_exits.pop();
         (self.point, self.span) = (point, span);
         let slots = first_slot.index()..first_slot.index() + body.slots.len();
         let leave = |mut state: State| {

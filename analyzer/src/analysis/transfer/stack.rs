@@ -2,7 +2,6 @@
 
 use crate::analysis::contexts::Context;
 use crate::analysis::program::Shape;
-use crate::analysis::program::scopes::Exits;
 use crate::domain::{ObjectId, Set};
 use crate::ir::{Body, FunctionId, Point, Span};
 
@@ -19,8 +18,6 @@ pub struct Frame<'p> {
 #[derive(Default)]
 pub struct Stack<'p> {
     pub frames: Vec<Frame<'p>>,
-    /// One for each frame.
-    pub scope_exits: Vec<Exits>,
     /// The variable-length arrays so far, each with the context of its frame.
     pub arrays: Set<(Context, ObjectId, Span)>,
     /// The functions without a body that the library is calling.

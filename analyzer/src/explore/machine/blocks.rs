@@ -11,14 +11,13 @@ use super::cpu::{Cpu, Flow};
 use super::{Object, ObjectId, Origin};
 use crate::ir::{Body, Span};
 
-/// Whether an object of the function's stack belongs to a block that the code at `span` is not in.
-fn is_out_of_block(body: &Body, origin: Origin, span: Span) -> bool {
-    let block = match origin {
-        Origin::Slot(_, slot) => body.slots.get(slot.index()).and_then(|slot| slot.block),
-        Origin::Stack(made) => body.block_around(made),
+/// The part of its function that an object of the stack lives in, unless that is the whole.
+fn scope_of(body: &Body, origin: Origin) -> Option<Span> {
+    match origin {
+        Origin::Slot(_, slot) => body.slots.get(slot.index())?.block,
+        Origin::Stack(made) => body.scopes.of_array(made),
         _ => None,
-    };
-    block.is_some_and(|block| !block.overlaps(span))
+    }
 }
 
 impl Cpu<'_> {
@@ -27,8 +26,10 @@ impl Cpu<'_> {
     ///
     /// This takes no instruction of its own, since a real run must be able to follow the same script.
     pub(super) fn end_blocks(&mut self, body: &Body, span: Span) -> Flow<()> {
+        let at = (self.point.block, self.point.index);
+        let is_left = |scope: Span| !scope.overlaps(span) || body.has_just_left(scope, at);
         let has_ended = |object: &Object| {
-            object.shared && !object.internal && is_out_of_block(body, object.origin, span)
+            object.shared && !object.internal && scope_of(body, object.origin).is_some_and(is_left)
         };
         let start = self.frame()?.objects;
         let (objects, memory) = (&self.stack.objects, &self.state.memory);
@@ -69,6 +70,6 @@ impl Cpu<'_> {
         })?;
         let function = self.machine.program.function(owner.point.function);
         let span = self.machine.span_at(owner.point);
-        Some(is_out_of_block(function.body.as_ref()?, origin, span))
+        Some(!scope_of(function.body.as_ref()?, origin)?.overlaps(span))
     }
 }

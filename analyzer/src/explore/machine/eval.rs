@@ -47,7 +47,7 @@ impl Cpu<'_> {
                 index,
                 stride,
             } => self.element(base, index, *stride, false)?,
-            Expr::Array { base, .. } => self.eval(base)?,
+            Expr::Array { base, .. } | Expr::Holder(base, _) => self.eval(base)?,
             Expr::Unary(op, scalar, operand) => match (op, self.eval(operand)?) {
                 (UnaryOp::Negate, Value::Float(number)) => Value::Float(-number),
                 (UnaryOp::Negate, _) if scalar.is_float() => self.negate_float(operand)?,
@@ -83,6 +83,7 @@ impl Cpu<'_> {
                 index,
                 stride,
             } => self.element(base, index, *stride, true),
+            Expr::Holder(base, _) => self.address(base),
             _ => self.eval(expr),
         }
     }

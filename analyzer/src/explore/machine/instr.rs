@@ -15,7 +15,7 @@ impl Cpu<'_> {
         let Some(instr) = block.instrs.get(self.point.index as usize) else {
             return self.terminator(&block.terminator);
         };
-        if self.ends_blocks && !body.inner_blocks.is_empty() {
+        if self.ends_blocks && !body.scopes.is_empty() {
             self.end_blocks(body, instr.span)?;
         }
         self.instr(instr)

@@ -112,6 +112,7 @@ impl<'a> Builder<'a> {
             name,
             span,
             size,
+            element: super::layouts::element(&self.ast.types, ty),
             align,
             block,
         });

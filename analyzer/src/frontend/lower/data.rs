@@ -129,6 +129,7 @@ impl Assembler<'_> {
             name: format!("section {}", self.context.names.spelling(set.name)),
             span: ast[set.members[0].0].span,
             size: Some(set.size),
+            element: crate::ir::Element::Byte,
             align: members()
                 .map(|member| ast.types.preferred_align(member.ty))
                 .fold(1, u32::max),

@@ -7,6 +7,7 @@ mod condition;
 mod data;
 mod effects;
 mod expression;
+mod layouts;
 mod opaque;
 mod order;
 mod place;
@@ -101,6 +102,7 @@ pub fn program(ast: &Ast, names: &Names<'_>, settings: Settings) -> Checked<Prog
         constructors: assembler.in_order(&[&ast.constructors[..], &sections.constructors].concat()),
         destructors: assembler.in_order(&[&ast.destructors[..], &sections.destructors].concat()),
         caveats: Vec::new(),
+        layouts: layouts::layouts(&ast.types),
         sources: Sources::default(),
     };
     program.destructors.reverse();
@@ -262,6 +264,7 @@ impl<'a> Assembler<'a> {
             name: self.name(target),
             span: entity.span,
             size,
+            element: layouts::element(&self.context.ast.types, entity.ty),
             align: self.context.ast.types.preferred_align(entity.ty),
             thread_local: entity.thread_local,
             external: entity.external,

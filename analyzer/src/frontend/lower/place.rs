@@ -5,10 +5,10 @@ use super::signature::class;
 use crate::frontend::arithmetic::{Constant, is_exact, wrapped};
 use crate::frontend::ast::{EntityId, InitItem, InitializerId, NodeId, NodeKind};
 use crate::frontend::lex::Symbol;
-use crate::frontend::types::{LocalId, Type};
+use crate::frontend::types::{FieldId, LocalId, Type};
 use crate::ir::{
-    Access, BinaryOp, BitField, Class, Expr, FunctionId, GlobalId, InstrKind, Order, Reg, Scalar,
-    SlotId, Span,
+    Access, BinaryOp, BitField, Class, Expr, FunctionId, GlobalId, InstrKind, MemberId, Order, Reg,
+    Scalar, SlotId, Span,
 };
 
 /// Where a local lives.
@@ -174,7 +174,10 @@ impl Builder<'_> {
             NodeKind::Deref(pointer) => (self.value(pointer), None),
             NodeKind::Member(base, id) => {
                 let member = self.ast.types.field(id);
-                (field(self.address(base), member.offset), member.bit_field)
+                (
+                    field(self.record_address(base, id), member.offset),
+                    member.bit_field,
+                )
             }
             NodeKind::Unsupported(what) => {
                 (self.refuse(what, self.ast[node].span, self.pointer()), None)
@@ -189,6 +192,18 @@ impl Builder<'_> {
             },
             ..self.access(address, ty, bit_field)
         })
+    }
+
+    /// The address of the record `node`, whose `member` is used.
+    fn record_address(&mut self, node: NodeId, member: FieldId) -> Expr {
+        let address = self.address(node);
+        let record = self.ast.types.record(self.ast[node].ty);
+        let is_indirect = matches!(self.ast[node].kind, NodeKind::Deref(_))
+            && matches!(address.root(), Expr::Reg(_));
+        match is_indirect && record.is_some_and(|record| !record.is_union) {
+            true => Expr::Holder(Box::new(address), MemberId(member.0)),
+            false => address,
+        }
     }
 
     /// A static initializer has no locals, and must emit nothing.

@@ -30,17 +30,19 @@ impl Builder<'_> {
             span: Span::default(),
         });
         self.blocks[0].instrs.splice(..0, unset);
+        let inner: Vec<_> = function
+            .locals
+            .iter()
+            .filter_map(|local| local.block)
+            .collect();
+        let blocks = simplify(self.blocks);
         Body {
             params,
             variadic: self.variadic,
             registers: self.registers,
             slots: self.slots,
-            inner_blocks: function
-                .locals
-                .iter()
-                .filter_map(|local| local.block)
-                .collect(),
-            blocks: simplify(self.blocks),
+            scopes: crate::ir::Scopes::new(&inner, &blocks),
+            blocks,
         }
     }
 

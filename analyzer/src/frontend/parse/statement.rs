@@ -111,11 +111,16 @@ impl Parser<'_> {
     }
 
     /// statement = label* unlabeled-statement
+    ///
+    /// Since C99 an `if`, a `switch`, a loop and each of their bodies are blocks, even without
+    /// braces. That ends the lives of their compound literals.
     pub(super) fn statement(&mut self) -> Checked<()> {
         self.labels()?;
         self.skip_attributes()?;
+        let (first_local, start) = (self.function.locals.len(), self.token.span);
         let expression = self.nested(Self::unlabeled_statement)?;
         self.emit_expression(expression);
+        self.end_locals(first_local, start);
         Ok(())
     }
 
@@ -125,6 +130,7 @@ impl Parser<'_> {
             let refusal = self.node(refusal, Type::VOID, self.token.span);
             self.emit(Statement::Evaluate(refusal));
         }
+        let (first_local, start) = (self.function.locals.len(), self.token.span);
         match self.token.kind {
             Tok::OpenBrace => self.block(false).map(drop)?,
             Tok::If => self.if_statement()?,
@@ -134,6 +140,7 @@ impl Parser<'_> {
             Tok::Switch => self.switch_statement()?,
             _ => return self.simple_statement(),
         }
+        self.end_locals(first_local, start);
         Ok(None)
     }
 

@@ -46,6 +46,7 @@ impl Lister<'_> {
                 index,
                 stride,
             } => format!("{}[{}*{stride}]", self.expr(base), self.expr(index)),
+            Expr::Holder(base, _) => self.expr(base),
             Expr::Array { base, size } => format!("{}<{size}>", self.expr(base)),
             Expr::Unary(op, _, operand) => format!("{op:?}({})", self.expr(operand)),
             Expr::Binary(op, _, operands) => format!("{op:?}({})", self.list(&**operands)),

@@ -59,7 +59,9 @@ fn checked_type(expr: &Expr, body: &Body, program: &Program) -> Scalar {
         Expr::Global(id) => assert!(id.index() < program.globals.len()),
         Expr::Slot(id) => assert!(id.index() < body.slots.len()),
         Expr::Function(id) => assert!(id.index() < program.functions.len()),
-        Expr::Field(base, _) | Expr::Array { base, .. } => expect(base, pointer),
+        Expr::Field(base, _) | Expr::Holder(base, _) | Expr::Array { base, .. } => {
+            expect(base, pointer)
+        }
         Expr::Index { base, index, .. } => {
             expect(base, pointer);
             assert!(matches!(

@@ -9,8 +9,9 @@ use rustc_hash::FxHashMap;
 
 pub use basic::{FloatKind, IntKind};
 pub use layout::{Member, Packing};
+pub use record::Field;
 pub use record::FieldPath;
-use record::{Field, Record};
+use record::Record;
 
 use super::lex::Symbol;
 use crate::ir::{DataModel, id_type};

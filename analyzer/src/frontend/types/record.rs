@@ -88,6 +88,18 @@ impl Types {
         fields.nth(usize::try_from(index).ok()?).map(FieldId)
     }
 
+    /// The size of each record, and where its fields stand among [all](Self::all_fields).
+    pub fn all_records(&self) -> impl Iterator<Item = (u64, Range<usize>)> {
+        self.records.iter().map(|record| {
+            let fields = record.fields.start as usize..record.fields.end as usize;
+            (record.size.unwrap_or(0), fields)
+        })
+    }
+
+    pub fn all_fields(&self) -> &[Field] {
+        &self.fields
+    }
+
     pub fn field(&self, id: FieldId) -> Field {
         self.fields[id.index()]
     }

@@ -91,7 +91,10 @@ impl Run<'_, '_> {
                 value: self.eval(expr, state).named(&mut self.symbols),
                 scalar: self.scalar_of(expr),
                 array,
-                is_named: matches!(expr, Expr::Global(_) | Expr::Slot(_) | Expr::Field(..)),
+                is_named: matches!(
+                    expr,
+                    Expr::Global(_) | Expr::Slot(_) | Expr::Field(..) | Expr::Holder(..)
+                ),
                 literal: self.literal(start),
             }
         };

@@ -149,7 +149,14 @@ impl Run<'_, '_> {
         if operation != Builtin::Realloc {
             let is_zeroed = operation == Builtin::Calloc;
             let start = if is_zeroed { Start::Zeros } else { Start::Junk };
-            return self.allocate_heap(call.function, start, state);
+            let block = self.allocate_heap(call.function, start, state);
+            let size = match operation {
+                Builtin::Malloc { size } => call.arguments.size(size),
+                _ => (call.arguments.size(0).zip(call.arguments.size(1))).map(|(a, b)| a * b),
+            };
+            let typing = &mut self.analyzer.typing;
+            (block.targets.objects()).for_each(|object| typing.allocate(object, size));
+            return block;
         }
         // The block may stay where it is, but the old pointer must not be used either way.
         let source = self.place(call.argument(0), Offsets::REST);

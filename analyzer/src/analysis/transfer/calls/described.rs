@@ -85,7 +85,11 @@ impl Run<'_, '_> {
         if call.exits {
             self.exit(state.clone());
         }
-        let states = self.call_repeatedly(&call.callbacks, state).into_iter();
+        let states = self.call_repeatedly(&call.callbacks, state);
+        // What a callback gets to see of the library's new memory is reused for the next one.
+        if let Some(lent) = call.new.as_ref().filter(|_| !call.callbacks.is_empty()) {
+            (states.iter()).for_each(|state| self.end_lifetime(lent, self.span, state));
+        }
         let finish = |state| match description.operation {
             Some(operation) => self.operate(operation, call, state),
             None => returning(
@@ -93,7 +97,7 @@ impl Run<'_, '_> {
                 call.result.clone().unwrap_or_else(|| any_result(call)),
             ),
         };
-        states.flat_map(finish).collect()
+        states.into_iter().flat_map(finish).collect()
     }
 
     fn apply(&mut self, clause: &Clause, call: &mut LibraryCall, state: &mut State) {
@@ -174,7 +178,7 @@ impl Run<'_, '_> {
             writes: !matches!(kind, AccessKind::Reads | AccessKind::Sends),
             atomic: locked || kind == AccessKind::Uses,
         };
-        self.record(state, &place, mode);
+        self.record_in_arrays(state, &place, mode);
         match kind {
             AccessKind::Reads => {}
             AccessKind::Uses | AccessKind::Resets => self.report(Finding::Operated(place)),
@@ -222,8 +226,8 @@ impl Run<'_, '_> {
         {
             target.size = target.size.max(length);
         }
-        self.record(state, &source, Mode::READ);
-        self.record(state, &target, Mode::WRITE);
+        self.record_in_arrays(state, &source, Mode::READ);
+        self.record_in_arrays(state, &target, Mode::WRITE);
         let length = call.arguments.length(&from.extent);
         if length.is_none() {
             let bytes = self.bytes_in(&source, &from.extent);

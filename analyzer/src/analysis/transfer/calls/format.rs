@@ -34,7 +34,7 @@ impl Run<'_, '_> {
         state: &mut State,
     ) {
         let text = self.string_at(call, format);
-        self.record(state, &text, Mode::READ);
+        self.record_in_arrays(state, &text, Mode::READ);
         let uses = self.uses_of(family, wide, call, format);
         if let Some(list) = list {
             return self.use_list(list, uses, call, state);
@@ -63,7 +63,7 @@ impl Run<'_, '_> {
             4 => list.clone(),
             word => {
                 let place = self.place(list, word);
-                self.record(state, &place, Mode::WRITE);
+                self.record_in_arrays(state, &place, Mode::WRITE);
                 self.peek(state, &place).0
             }
         };
@@ -94,7 +94,7 @@ impl Run<'_, '_> {
                     Some(most) => self.place(argument, most.max(1)),
                     None => string(self),
                 };
-                self.record(state, &place, Mode::READ);
+                self.record_in_arrays(state, &place, Mode::READ);
                 let bytes = self.bytes_in(&place, &Extent::Open);
                 self.send(&bytes, state);
             }

@@ -10,7 +10,6 @@ use super::described::LibraryCall;
 use crate::analysis::boundary::Boundary;
 use crate::analysis::key::Event;
 use crate::analysis::objects::{Instances, Kind};
-use crate::analysis::program::scopes::{self, Exits, Local};
 use crate::analysis::record::Mode;
 use crate::analysis::state::State;
 use crate::analysis::transfer::effect::Effect;
@@ -18,7 +17,7 @@ use crate::analysis::transfer::run::{Returns, Run};
 use crate::analysis::transfer::stack::Frame;
 use crate::digest::{Effects, Product, Way};
 use crate::domain::{Interval, ObjectId, Offsets, Set, Value};
-use crate::ir::{Body, Scalar, Span};
+use crate::ir::{Scalar, Span};
 
 impl Run<'_, '_> {
     /// Leaves all calls in progress.
@@ -50,62 +49,42 @@ impl Run<'_, '_> {
             // What the thread has seen holds now, and it may leave at any later moment.
             let mut state = state.clone();
             state.view.forget(|_| true);
-            for frame in self.stack.frames.clone().into_iter().skip(surviving) {
-                self.end_frame(&frame, &state);
+            for (depth, frame) in (1..).zip(self.stack.frames.clone()) {
+                // The innermost frame that survives may still lose its inner blocks.
+                let ends = |scope: Option<Span>| {
+                    depth > surviving || depth == surviving && scope.is_some()
+                };
+                self.end_locals(&frame, ends, &state);
             }
         }
     }
 
     /// The next call reuses the memory of a frame that ends, so that is a write of its locals.
     pub(in crate::analysis::transfer) fn end_frame(&mut self, frame: &Frame, state: &State) {
-        if self.analyzer.recording.is_none() || self.is_competition() {
-            return;
-        }
-        for (object, slot) in (frame.first_slot.0..).map(ObjectId).zip(&frame.body.slots) {
-            self.end_lifetime(&Value::address_of(object), slot.span, state);
-        }
-        self.end_arrays(frame, |_| true, state);
-    }
-
-    /// Where the blocks of the shared locals of a frame end, if that is being recorded.
-    pub(in crate::analysis::transfer) fn scope_exits(
-        &self,
-        body: &Body,
-        first_slot: ObjectId,
-    ) -> Exits {
-        if self.analyzer.recording.is_none() || self.is_competition() {
-            return Exits::default();
-        }
-        scopes::exits(body, |slot| {
-            self.analyzer
-                .store
-                .has_spread(ObjectId(first_slot.0 + slot.0))
-        })
+        self.end_locals(frame, |_| true, state);
     }
 
     /// A later block reuses the memory of one that has ended before the current instruction.
     pub(in crate::analysis::transfer) fn end_scopes(&mut self, frame: &Frame, state: &State) {
-        let at = (self.point.block, self.point.index);
-        let ended = self
-            .stack
-            .scope_exits
-            .last()
-            .and_then(|exits| exits.get(&at).cloned());
-        for local in ended.into_iter().flatten() {
-            match local {
-                Local::Slot(slot) => {
-                    let local = Value::address_of(ObjectId(frame.first_slot.0 + slot.0));
-                    self.end_lifetime(&local, frame.body.slot(slot).span, state);
-                }
-                Local::Array(made) => self.end_arrays(frame, |span| span == made, state),
-            }
+        if !frame.body.scopes.is_empty() {
+            let at = (self.point.block, self.point.index);
+            let is_left = |scope| frame.body.has_just_left(scope, at);
+            self.end_locals(frame, |scope| scope.is_some_and(is_left), state);
         }
     }
 
-    /// Ends the variable-length arrays of `frame` whose declarations are `chosen`.
-    fn end_arrays(&mut self, frame: &Frame, chosen: impl Fn(Span) -> bool, state: &State) {
+    /// Ends the locals of `frame` whose scope is `chosen`. That is `None` for the whole function.
+    fn end_locals(&mut self, frame: &Frame, chosen: impl Fn(Option<Span>) -> bool, state: &State) {
+        if self.analyzer.recording.is_none() || self.is_competition() {
+            return;
+        }
+        for (object, slot) in (frame.first_slot.0..).map(ObjectId).zip(&frame.body.slots) {
+            if self.analyzer.store.has_spread(object) && chosen(slot.block) {
+                self.end_lifetime(&Value::address_of(object), slot.span, state);
+            }
+        }
         for &(context, object, span) in self.stack.arrays.clone().iter() {
-            if context == frame.context && chosen(span) {
+            if context == frame.context && chosen(frame.body.scopes.of_array(span)) {
                 self.end_lifetime(&Value::start_of(object), span, state);
             }
         }
@@ -114,7 +93,7 @@ impl Run<'_, '_> {
     /// Records a write of the whole object at `start`, as if it stood at `span`.
     pub(super) fn end_lifetime(&mut self, start: &Value, span: Span, state: &State) {
         let is_shared = |object| self.analyzer.store.has_spread(object);
-        if start.targets.objects().any(is_shared) {
+        if self.analyzer.recording.is_some() && start.targets.objects().any(is_shared) {
             let place = self.place(start, Offsets::REST);
             let current = std::mem::replace(&mut self.span, span);
             self.record(state, &place, Mode::WRITE);

@@ -5,7 +5,7 @@ use super::unknown::MOST_CALLBACK_ARGUMENTS;
 use crate::analysis::contexts::Entered;
 use crate::analysis::key::{Event, Hook, Topic};
 use crate::analysis::memory::Reach;
-use crate::analysis::objects::{ARGUMENTS, Instances, Objects};
+use crate::analysis::objects::{ARGUMENTS, Instances, Kind, Objects};
 use crate::analysis::record::Mode;
 use crate::analysis::state::State;
 use crate::analysis::transfer::effect::Effect;
@@ -48,13 +48,18 @@ impl Run<'_, '_> {
         );
         self.allow_interruption(&state);
         let at_start = state.clone();
-        let nth = |index: usize| values[index.min(values.len() - 1)].join(&Value::JUNK);
+        let lent = self.lent_to_guest(function, &values);
+        let nth = |index: usize| match values[index.min(values.len() - 1)].join(&Value::JUNK) {
+            value if self.is_from_outside(&value) => value.join(&lent),
+            value => value,
+        };
         let arguments = match self.thread.guest {
             Some(_) => (0..MOST_CALLBACK_ARGUMENTS).map(nth).collect(),
             None => vec![argument.clone()],
         };
         for (state, result) in self.call_start(function, &self.pointers(arguments), state) {
             self.give_back(&result, &argument, &state);
+            self.end_lifetime(&lent, self.span, &state);
             // A mutex whose owner has ended can only be freed by setting it up again.
             for hold in state.digests.holdings.iter() {
                 if !self.is_competition() && self.thread.guest.is_none() {
@@ -64,6 +69,22 @@ impl Run<'_, '_> {
             self.end_thread(&result, state);
         }
         self.end_abruptly(&at_start);
+    }
+
+    /// The memory that a guest with these `arguments` may only use until it returns, such as a
+    /// `siginfo_t`, or a message in the frame of the library that calls it.
+    fn lent_to_guest(&mut self, function: FunctionId, arguments: &[Value]) -> Value {
+        let body = self.analyzer.program.function(function).body.as_ref();
+        let parameters = body.map_or(0, |body| body.params.len());
+        let mut taken = arguments.iter().take(parameters);
+        let may_borrow = self.thread.guest.is_some()
+            && !self.is_competition()
+            && taken.any(|argument| self.is_from_outside(argument));
+        if !may_borrow || self.analyzer.trust.is_taken() {
+            return Value::NONE;
+        }
+        let memory = self.allocate(Kind::Stack(self.span), function);
+        Value::pointer(memory.targets)
     }
 
     /// Ends the thread from wherever a cancellation, a guest or a library may have made it leave.
@@ -266,6 +287,9 @@ impl Run<'_, '_> {
         for (index, global) in globals.filter(|(_, global)| global.thread_local) {
             let start = Value::address_of(Objects::global(GlobalId::new(index)));
             self.end_lifetime(&start, global.span, state);
+        }
+        for &object in self.objects().thread_states().iter() {
+            self.end_lifetime(&Value::address_of(object), self.span, state);
         }
     }
 }

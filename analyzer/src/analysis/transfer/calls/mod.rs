@@ -11,6 +11,7 @@ mod leave;
 mod life;
 mod opaque;
 mod operands;
+mod settings;
 mod summary;
 mod sync;
 mod threads;
@@ -128,7 +129,7 @@ impl Run<'_, '_> {
 
     fn call_pointer(&mut self, pointer: &Value, arguments: &Arguments, state: State) -> Returns {
         let functions = self.functions_at(pointer);
-        let is_unknown = self.may_be_unknown_code(pointer);
+        let is_unknown = self.is_from_outside(pointer);
         let is_function = !functions.is_empty() || is_unknown;
         if !is_function && self.analyzer.trust.is_taken() {
             // Its function may have been passed on under another type, and the caller goes on.
@@ -163,7 +164,8 @@ impl Run<'_, '_> {
         returns
     }
 
-    fn may_be_unknown_code(&self, pointer: &Value) -> bool {
+    /// Whether `pointer` may lead to code or memory that is not the program's.
+    fn is_from_outside(&self, pointer: &Value) -> bool {
         pointer.is_foreign()
             || pointer
                 .targets

@@ -91,7 +91,7 @@ impl Run<'_, '_> {
                     &functions,
                     &mut state,
                 );
-                if self.may_be_unknown_code(start) {
+                if self.is_from_outside(start) {
                     self.gap("a thread starts in an unknown function".to_owned());
                 } else {
                     self.require(

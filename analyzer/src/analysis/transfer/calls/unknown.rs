@@ -96,6 +96,8 @@ impl Run<'_, '_> {
             Callee::At(_) => None,
         };
         let filed = self.exchange(function, arguments, state);
+        let settings = self.use_settings(function, arguments, state);
+        given[Use::Return as usize].push(settings);
         let word = Some(self.pointer_type().size());
         self.give(&filed, Use::Manage, word, &mut given);
         // It may hand out the address of one of its variables.
@@ -137,15 +139,11 @@ impl Run<'_, '_> {
         }
         for usage in [Use::Read, Use::Write, Use::Manage] {
             let place = self.place_among(given.of(usage).targets_or_outside(), None, 1);
-            self.record(
-                state,
-                &place,
-                if usage == Use::Read {
-                    Mode::READ
-                } else {
-                    Mode::WRITE
-                },
-            );
+            match usage {
+                Use::Read => self.record_in_arrays(state, &place, Mode::READ),
+                Use::Write => self.record_in_arrays(state, &place, Mode::WRITE),
+                _ => self.record(state, &place, Mode::WRITE),
+            }
             // The library's own objects hold anything from the start.
             let targets =
                 (place.targets).filter(|target| !self.objects().get(target.object).is_foreign());
