@@ -8,13 +8,14 @@ use super::events::Events;
 use super::key::Agenda;
 use super::memory::Store;
 use super::program::{CallGraph, Plan};
-use super::record::Recording;
+use super::record::{Finding, Recording};
 use super::trust::Trust;
 use super::typing::Typing;
 use super::units::Units;
 use crate::digest::{DigestSet, Ledger, Threads};
 use crate::ir::{Program, Span};
 use crate::options::Options;
+use crate::solver::system::Unknown;
 
 #[derive(Clone, Copy)]
 pub struct Settings<'a> {
@@ -82,6 +83,14 @@ impl<'p> Analyzer<'p> {
             ledger: Ledger::default(),
             cut_short_at: None,
             recording: None,
+        }
+    }
+
+    /// The running evaluation calls `unit`, or starts its thread.
+    pub fn need(&mut self, unit: Unknown) {
+        self.agenda.needs(unit);
+        if let Some(recording) = &mut self.recording {
+            recording.add(Finding::Unit(unit));
         }
     }
 }

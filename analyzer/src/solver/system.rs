@@ -3,6 +3,10 @@
 //! The client keeps the values. Evaluating an unknown may read and raise any of them, and make new
 //! unknowns; it tells the [`Agenda`] what it read and what it changed. The solver ends if each
 //! value is only raised finitely often, which is the client's widening.
+//!
+//! An unknown that was made for early, small values is often of no use later. So each evaluation
+//! also tells which unknowns it [needs](Agenda::needs), and those that the first one no longer
+//! needs, however indirectly, are left *asleep* until they are needed again.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -35,12 +39,17 @@ struct Books<K> {
     running: Vec<Unknown>,
     /// How many unknowns have been taken from the queue.
     turn: u32,
+    /// The turn in which to look for those that can sleep.
+    next_sweep: u32,
 }
 
 #[derive(Default)]
 struct Status {
     evaluations: u32,
     stale: bool,
+    is_asleep: bool,
+    /// What its last evaluation has needed.
+    needs: Vec<Unknown>,
     /// The turn in which it was last evaluated.
     turn: u32,
     /// A change can be hidden from all unknowns of one owner.
@@ -49,6 +58,8 @@ struct Status {
 
 /// Unknowns that are demanded from deeper than this wait for their turn instead.
 const DEEPEST_DEMAND: usize = 200;
+/// A sweep visits all unknowns, so the turns between two are at least this share of their number.
+const UNKNOWNS_PER_TURN: usize = 32;
 
 impl<K> Default for Agenda<K> {
     fn default() -> Self {
@@ -58,6 +69,7 @@ impl<K> Default for Agenda<K> {
             queue: VecDeque::new(),
             running: Vec::new(),
             turn: 0,
+            next_sweep: 0,
         }))
     }
 }
@@ -118,7 +130,27 @@ impl<K: Eq + Hash> Agenda<K> {
     }
 
     pub fn is_done(&self) -> bool {
-        self.0.borrow().unknowns.iter().all(|status| !status.stale)
+        let unknowns = &self.0.borrow().unknowns;
+        unknowns
+            .iter()
+            .all(|status| !status.stale || status.is_asleep)
+    }
+
+    /// The running evaluation is only right if `unknown` is solved too.
+    pub fn needs(&self, unknown: Unknown) {
+        let books = &mut *self.0.borrow_mut();
+        if let Some(&running) = books.running.last() {
+            let needs = &mut books.unknowns[running].needs;
+            needs.extend((needs.last() != Some(&unknown)).then_some(unknown));
+        }
+        let mut open = Vec::from_iter(books.unknowns[unknown].is_asleep.then_some(unknown));
+        while let Some(next) = open.pop() {
+            let status = &mut books.unknowns[next];
+            if std::mem::take(&mut status.is_asleep) {
+                books.queue.extend(status.stale.then_some(next));
+                open.extend(&status.needs);
+            }
+        }
     }
 
     pub fn schedule(&self, unknown: Unknown) {
@@ -132,7 +164,28 @@ impl<K: Eq + Hash> Agenda<K> {
     fn next(&self) -> Option<Unknown> {
         let books = &mut *self.0.borrow_mut();
         books.turn += 1;
-        std::iter::from_fn(|| books.queue.pop_front()).find(|&next| books.unknowns[next].stale)
+        if books.turn >= books.next_sweep {
+            books.sweep();
+        }
+        let is_due = |status: &Status| status.stale && !status.is_asleep;
+        std::iter::from_fn(|| books.queue.pop_front()).find(|&next| is_due(&books.unknowns[next]))
+    }
+}
+
+impl<K> Books<K> {
+    /// Puts to sleep what the first unknown does not need.
+    fn sweep(&mut self) {
+        let mut is_needed = vec![false; self.unknowns.len()];
+        let mut open = Vec::from_iter((!is_needed.is_empty()).then_some(0));
+        while let Some(next) = open.pop() {
+            if !std::mem::replace(&mut is_needed[next], true) {
+                open.extend(&self.unknowns[next].needs);
+            }
+        }
+        for (status, is_needed) in self.unknowns.iter_mut().zip(is_needed) {
+            status.is_asleep |= !is_needed;
+        }
+        self.next_sweep = self.turn + 1 + (self.unknowns.len() / UNKNOWNS_PER_TURN) as u32;
     }
 }
 
@@ -163,6 +216,7 @@ fn evaluate<S: System>(system: &mut S, unknown: Unknown) {
     let turn = books.turn;
     let status = &mut books.unknowns[unknown];
     (status.evaluations, status.stale, status.turn) = (status.evaluations + 1, false, turn);
+    status.needs.clear();
     books.running.push(unknown);
     drop(books);
     system.evaluate(unknown);
@@ -179,6 +233,8 @@ mod tests {
         rules: &'static [(Unknown, usize, usize, u32)],
         values: [u32; 4],
         evaluations: [u32; 4],
+        /// The first unknown needs the others while the second value is below this.
+        needed_below: u32,
     }
 
     impl System for Toy {
@@ -190,6 +246,9 @@ mod tests {
 
         fn evaluate(&mut self, unknown: Unknown) {
             self.evaluations[unknown] += 1;
+            if unknown == 0 && self.values[1] < self.needed_below {
+                (1..4).for_each(|other| self.agenda.needs(other));
+            }
             for &(_, from, to, cap) in self.rules.iter().filter(|rule| rule.0 == unknown) {
                 demand(self, from, false);
                 self.agenda.read(from);
@@ -203,11 +262,16 @@ mod tests {
     }
 
     fn solved(rules: &'static [(Unknown, usize, usize, u32)]) -> Toy {
+        solved_while(u32::MAX, rules)
+    }
+
+    fn solved_while(needed_below: u32, rules: &'static [(Unknown, usize, usize, u32)]) -> Toy {
         let mut toy = Toy {
             agenda: Agenda::default(),
             rules,
             values: [0; 4],
             evaluations: [0; 4],
+            needed_below,
         };
         for _ in 0..4 {
             toy.agenda.add(0);
@@ -225,6 +289,16 @@ mod tests {
     #[test]
     fn a_cycle_reaches_its_least_solution() {
         assert_eq!(solved(&[(0, 1, 0, 9), (1, 0, 1, 5)]).values, [6, 5, 0, 0]);
+    }
+
+    #[test]
+    fn what_is_no_longer_needed_sleeps_until_it_is() {
+        let mut toy = solved_while(3, &[(0, 1, 0, 0), (2, 1, 1, 9)]);
+        assert!(toy.values[1] < 9 && toy.agenda.is_done());
+        toy.needed_below = u32::MAX;
+        toy.agenda.schedule(0);
+        solve(&mut toy);
+        assert_eq!(toy.values[1], 9);
     }
 
     #[test]

@@ -13,6 +13,7 @@ use crate::analysis::record::Finding;
 use crate::digest::{DigestSet, Ledger, Thread};
 use crate::domain::{Interval, Set, Targets, Value};
 use crate::ir::{FunctionId, Span};
+use crate::solver::system::Unknown;
 
 pub enum Effect {
     Publish(Publication),
@@ -25,6 +26,8 @@ pub enum Effect {
     Forge,
     /// A pointer of unknown origin is followed.
     FollowOutside,
+    /// This unit is called.
+    Need(Unknown),
     Start(Box<Start>),
     End(Boundary),
     Jump(Boundary),
@@ -171,13 +174,13 @@ impl Run<'_, '_> {
                 analyzer
                     .units
                     .start_thread(&thread, &functions, entry, Some(created_at));
-                if let Some(recording) = &mut analyzer.recording {
-                    let units = analyzer.units.starts_of(thread.id).into_iter();
-                    let started = units
-                        .filter(|&unit| functions.contains(&analyzer.units.get(unit).function));
-                    started.for_each(|unit| recording.add(Finding::Unit(unit)));
+                for unit in analyzer.units.starts_of(thread.id) {
+                    if functions.contains(&analyzer.units.get(unit).function) {
+                        analyzer.need(unit);
+                    }
                 }
             }
+            Effect::Need(unit) => analyzer.need(unit),
             Effect::End(exit) => analyzer.units.add_end(self.thread.id, exit),
             Effect::Jump(exit) => analyzer.units.add_jump(self.thread.id, exit),
             Effect::Unwind(exit) => analyzer.units.add_unwinding(self.unit, exit),

@@ -9,7 +9,7 @@ use crate::analysis::record::Mode;
 use crate::analysis::state::State;
 use crate::analysis::transfer::run::{Returns, Run};
 use crate::digest::Action;
-use crate::domain::{Offsets, Value};
+use crate::domain::{Offsets, Place, Value};
 use crate::ir::{Expr, FunctionId, Scalar};
 use crate::library::Builtin;
 
@@ -159,7 +159,7 @@ impl Run<'_, '_> {
             return block;
         }
         // The block may stay where it is, but the old pointer must not be used either way.
-        let source = self.place(call.argument(0), Offsets::REST);
+        let source = self.block_at(call.argument(0));
         self.record(state, &source, Mode::READ);
         self.free(call.argument(0), state);
         let block = self.allocate_heap(call.function, Start::Junk, state);
@@ -168,24 +168,23 @@ impl Run<'_, '_> {
         block
     }
 
+    /// The block of the heap that starts at `pointer`. Nothing else can be freed.
+    fn block_at(&mut self, pointer: &Value) -> Place {
+        let starts =
+            self.follow(pointer)
+                .map(|target| match self.objects().get(target.object).kind {
+                    Kind::Heap { .. } => target.offsets.within(0, 0),
+                    Kind::BehindVariable(_) | Kind::Outside => Some(target.offsets),
+                    _ => None,
+                });
+        self.place_among(starts, pointer.term, Offsets::REST)
+    }
+
     fn free(&mut self, pointer: &Value, state: &State) {
         if self.is_competition() {
             return;
         }
-        let pointer = &self.resolved(pointer);
-        // Only the start of an allocation can be freed.
-        let is_heap = |object| matches!(self.objects().get(object).kind, Kind::Heap { .. });
-        let starts = (pointer.targets).map(|target| {
-            target
-                .offsets
-                .within(0, 0)
-                .filter(|_| is_heap(target.object))
-        });
-        let block = Value {
-            targets: starts,
-            ..pointer.clone()
-        };
-        let place = self.place(&block, Offsets::REST);
+        let place = self.block_at(pointer);
         self.record(state, &place, Mode::WRITE);
     }
 }

@@ -4,6 +4,8 @@
 //! types are [trusted](crate::analysis::trust), `open(&app.device)` is given one member, and
 //! `set_context(handle, app)` can only hand `app` back, since a `void *` tells it no size.
 
+use rustc_hash::FxHashMap;
+
 use super::arguments::Argument;
 use crate::analysis::memory::{Extent, Loan, Use};
 use crate::analysis::transfer::run::Run;
@@ -50,7 +52,7 @@ impl Run<'_, '_> {
             (Use::Manage, None)
         } else if matches!(argument.scalar, Scalar::Pointer(_)) {
             let member = pointee.and_then(|pointee| pointee.size);
-            let member = member.filter(|&size| size > 1 && argument.is_named);
+            let member = member.filter(|&size| size > 1 && (argument.is_named || !has_length));
             let word = Some(self.pointer_type().size());
             let is_word = |object| {
                 self.objects()
@@ -100,7 +102,8 @@ impl Run<'_, '_> {
         // A library knows its own objects, whatever type it has handed them out with.
         let own = bytes.targets.filter(|target| self.is_from_library(target));
         let others = |value: &Value| value.targets.filter(|target| !self.is_from_library(target));
-        if matches!(usage, Use::Manage | Use::Return) {
+        let is_result = size == Some(self.pointer_type().size()) && self.analyzer.trust.is_given();
+        if usage == Use::Return || usage == Use::Manage && !is_result {
             gifts[Use::Return as usize].push(Value::pointer(others(pointer)));
         }
         if usage != Use::Return {
@@ -130,7 +133,7 @@ impl Run<'_, '_> {
 
     /// Gives what the addresses in `bytes` lead to.
     fn give_contents(&mut self, bytes: &[Target], gifts: &mut Gifts) {
-        let mut found = Gifts::default();
+        let mut found = FxHashMap::<_, Vec<Value>>::default();
         for &Target { object, offsets } in bytes {
             if !self.objects().get(object).is_memory() {
                 continue;
@@ -144,17 +147,22 @@ impl Run<'_, '_> {
                 .addresses_in(object, Extent::new(offsets, 1))
             {
                 address.wild &= may_be_wild;
-                let usage = match class {
+                let referent = match class {
                     Class::Pointer { referent, .. } if self.analyzer.trust.is_taken() => {
-                        use_of(referent)
+                        Some(referent)
                     }
-                    _ => Use::Manage,
+                    _ => None,
                 };
-                found[usage as usize].push(address);
+                found.entry(referent).or_default().push(address);
             }
         }
-        for (usage, addresses) in Use::ALL.into_iter().zip(found) {
-            self.give(&Value::join_all(addresses), usage, None, gifts);
+        for (referent, addresses) in found {
+            let size = match referent {
+                Some(Referent::Linked(size)) => Some(size.into()),
+                _ => None,
+            };
+            let usage = referent.map_or(Use::Manage, use_of);
+            self.give(&Value::join_all(addresses), usage, size, gifts);
         }
     }
 

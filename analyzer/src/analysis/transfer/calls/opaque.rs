@@ -36,11 +36,8 @@ impl Run<'_, '_> {
             return Value::WILD;
         }
         // Most assembly on pointers loads, stores or exchanges the word that one of them leads to.
-        let (rest, word) = (
-            self.place(&all, Offsets::REST),
-            self.place(&all, self.pointer_type().size()),
-        );
-        self.record(state, &rest, Mode::WRITE);
+        let word = self.place(&all, self.pointer_type().size());
+        self.record(state, &word, Mode::WRITE);
         let is_exchange = operands
             .0
             .iter()

@@ -10,8 +10,8 @@ use crate::analysis::key::Key;
 use crate::analysis::memory::View;
 use crate::analysis::objects::Instances;
 use crate::analysis::program::Treatment;
-use crate::analysis::record::Finding;
 use crate::analysis::state::State;
+use crate::analysis::transfer::effect::Effect;
 use crate::analysis::transfer::run::{Returns, Run};
 use crate::digest::{Action, Effects, Product};
 use crate::domain::{Facts, Set, Symbol, Term, Translation, Value};
@@ -55,7 +55,7 @@ impl Run<'_, '_> {
             ..entry
         };
         let (unit, bindings) = self.analyzer.units.summary(&thread, function, entry, room);
-        self.report(Finding::Unit(unit));
+        self.emit(Effect::Need(unit));
         let callee = self.analyzer.units.get(unit);
         let (edition, is_new) = (callee.edition, !callee.has_result);
         if is_new || self.analyzer.recording.is_none() {

@@ -194,8 +194,17 @@ impl Run<'_, '_> {
             {
                 continue;
             }
-            kept.targets =
-                (kept.targets).filter(|target| !self.objects().get(target.object).read_only);
+            // So is a lone pointer, into which the call puts a result.
+            let is_result = |target: &Target| {
+                let bytes = target.offsets.high() - target.offsets.low() + 1;
+                usage == Use::Manage
+                    && bytes == self.pointer_type().size() as i64
+                    && !self.is_from_library(target)
+                    && self.analyzer.trust.is_taken()
+            };
+            kept.targets = (kept.targets).filter(|target| {
+                !self.objects().get(target.object).read_only && !is_result(target)
+            });
             self.link(state, &own, usage, &kept);
         }
         let others = roots.filter(|target| own.targets.offsets_in(target.object).is_none());
