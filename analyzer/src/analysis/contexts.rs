@@ -24,6 +24,8 @@ pub enum Creation {
     Call(Context, Point),
     /// A call in any of the contexts that are not told apart.
     AnyCall(Point),
+    /// Any call whose thread can run so much code that a second copy of that would cost too much.
+    Vast,
     /// All calls that register guests of one kind count as one, since those share one thread.
     Registration(Guest),
 }

@@ -50,7 +50,7 @@ pub use lockset::Lock;
 pub use product::{Ledger, Product, Stamps};
 pub use publisher::{Knowledge, Publisher};
 pub use set::{DigestSet, DigestSetError};
-pub use thread::{Guest, Site, Thread, ThreadId, Threads};
+pub use thread::{Crowd, Guest, Site, Thread, ThreadId, Threads};
 
 use crate::assumption::Assumption;
 use crate::domain::{Place, Set, Translation, Unifier};

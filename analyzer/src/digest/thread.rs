@@ -70,6 +70,15 @@ pub struct Threads {
     descendants: usize,
 }
 
+/// Where a new thread goes that gets no name of its own.
+#[derive(Clone, Copy)]
+pub struct Crowd {
+    /// It stands for many calls or contexts.
+    pub site: Site,
+    /// Whether that is so however few threads there are.
+    pub takes_all: bool,
+}
+
 /// The last unique ancestor with its site, the own site, uniqueness and directness.
 type Name = (Option<(ThreadId, Site)>, Site, bool, bool);
 
@@ -128,8 +137,7 @@ impl Threads {
     }
 
     /// The thread that `parent` creates at `site`; `first` if it has not done so before.
-    /// `common` stands for the same call in every context.
-    pub fn child(&mut self, parent: &Thread, site: Site, first: bool, common: Site) -> Thread {
+    pub fn child(&mut self, parent: &Thread, site: Site, first: bool, crowd: Crowd) -> Thread {
         let mut lineage = parent.lineage.clone();
         let repeats = lineage.iter().any(|step| step.1 == site);
         let mut unique = parent.unique && first && !repeats && lineage.len() < LONGEST_LINEAGE;
@@ -139,12 +147,11 @@ impl Threads {
             .known
             .contains_key(&(lineage.last().copied(), site, unique, direct));
         let mut site = site;
-        if is_new && parent.site.is_some() {
-            self.descendants += 1;
-            if self.descendants > MOST_DESCENDANTS {
-                lineage.clear();
-                (unique, direct, site) = (false, false, common);
-            }
+        self.descendants += usize::from(is_new && parent.site.is_some());
+        let is_surplus = parent.site.is_some() && self.descendants > MOST_DESCENDANTS;
+        if is_new && (is_surplus || crowd.takes_all) {
+            lineage.clear();
+            (unique, direct, site) = (false, false, crowd.site);
         }
         let branch = lineage.last().copied();
         let thread = self

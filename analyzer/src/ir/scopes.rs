@@ -65,7 +65,9 @@ fn exits_of(body: &Body, scope: Span) -> Exits {
     while let Some((id, mut was_inside)) = open.pop() {
         let block = body.block(id);
         // No instruction shows on which side of the scope's end a `for (;;);` stands.
-        exits.extend((was_inside && idles(body, id)).then_some((id, 0)));
+        exits.extend(
+            (was_inside && repeats(body, id, |block| block.instrs.is_empty())).then_some((id, 0)),
+        );
         for (index, instr) in (0..).zip(&block.instrs) {
             let is_inside = scope.overlaps(instr.span);
             match (was_inside, is_inside) {
@@ -80,15 +82,17 @@ fn exits_of(body: &Body, scope: Span) -> Exits {
         open.extend(next.filter(|&next| seen.insert(next)));
     }
     // A loop can leave the block and enter it again with no instruction in between.
-    exits.extend(entries.intersection(&continued));
+    let is_inside = |block: &Block| block.instrs.iter().all(|instr| scope.overlaps(instr.span));
+    let again = entries.intersection(&continued);
+    exits.extend(again.filter(|entry| repeats(body, entry.0, is_inside)));
     exits
 }
 
-/// Whether control can come back to `start` without meeting an instruction.
-fn idles(body: &Body, start: BlockId) -> bool {
+/// Whether control can come back to `start` through blocks that are all `passable`.
+fn repeats(body: &Body, start: BlockId, passable: impl Fn(&Block) -> bool) -> bool {
     let (mut open, mut seen) = (vec![start], FxHashSet::default());
     while let Some(block) = open.pop().map(|id| body.block(id)) {
-        if block.instrs.is_empty() {
+        if passable(block) {
             let next = block.terminator.successors();
             open.extend(next.filter(|&next| seen.insert(next)));
         }

@@ -2,6 +2,8 @@
 
 use std::cell::OnceCell;
 
+use rustc_hash::FxHashSet;
+
 use super::shape::Shape;
 use crate::domain::Set;
 use crate::ir::{Body, Expr, FunctionId, GlobalId, InstrKind, Program, Scalar, SlotId};
@@ -190,21 +192,23 @@ impl<'p> CallGraph<'p> {
 
     /// Whether a call of `function` may come to create a thread.
     pub fn may_start_threads(&self, function: FunctionId) -> bool {
-        let mut seen = vec![false; self.functions.len()];
-        let mut open = vec![function];
-        while let Some(id) = open.pop() {
+        self.called_from(function).any(|id| {
             let node = &self.functions[id.index()];
             let is_external = self.program.function(id).body.is_none();
             let creates = matches!(node.operation(), Some(Builtin::ThreadCreate(_)));
-            if node.calls_indirectly || creates || is_external && node.calls_back() {
-                return true;
-            }
-            let callees = node.callees.iter().map(|callee| callee.0);
-            open.extend(
-                callees.filter(|callee| !std::mem::replace(&mut seen[callee.index()], true)),
-            );
-        }
-        false
+            node.calls_indirectly || creates || is_external && node.calls_back()
+        })
+    }
+
+    /// `function`, and all that a chain of direct calls leads to from there.
+    pub fn called_from(&self, function: FunctionId) -> impl Iterator<Item = FunctionId> {
+        let (mut open, mut seen) = (vec![function], FxHashSet::from_iter([function]));
+        std::iter::from_fn(move || {
+            let next = open.pop()?;
+            let callees = self.callees(next).iter().map(|callee| callee.0);
+            open.extend(callees.filter(|&callee| seen.insert(callee)));
+            Some(next)
+        })
     }
 
     /// The body of `function` with its order and shape.

@@ -56,6 +56,9 @@ const ALL_CALLS: [u64; 2] = [200, 2_000];
 /// on its own.
 const WRAPPER: [u64; 2] = [150, 1_000];
 
+/// A thread is vast if it can call more functions than this.
+const VAST: usize = 500;
+
 const DEEPEST_LOCKING: i8 = 4;
 
 /// The units of a function may take so many steps, the second if it synchronises,
@@ -108,6 +111,13 @@ impl Plan {
     /// Whether `function` may return memory that it has just allocated.
     pub fn allocates(&self, function: FunctionId) -> bool {
         self.functions[function.index()].allocates
+    }
+
+    /// Whether a thread that starts in `function` can run so much code that it should share its
+    /// summaries with all other such threads.
+    pub fn is_vast(&self, function: FunctionId, calls: &CallGraph) -> bool {
+        let most = VAST * self.effort.max(1) as usize;
+        calls.program.functions.len() > most && calls.called_from(function).nth(most).is_some()
     }
 
     /// How many steps the units of `function` may take before they give up precision for speed.

@@ -127,7 +127,14 @@ impl Run<'_, '_> {
         if place.size < word || place.targets.iter().any(is_askew) {
             self.cut_at_ends(place, Some(Interval::constant(place.size.into())));
         }
-        self.finish_write(state, write);
+        // No digest has approved the write, so none could build on its details.
+        let rough = Write {
+            old: None,
+            change: None,
+            ..*write
+        };
+        let is_rough = self.precision == Precision::Coarsest;
+        self.finish_write(state, if is_rough { &rough } else { write });
         self.remember(state, place, write.value, scalar, false);
     }
 

@@ -257,7 +257,11 @@ impl World {
     fn create(&mut self, at: usize, site: Site, observer: Observer) -> Checked {
         let is_first = self.with_ego(at, Publisher::new).is_first_at(site);
         let parent = &self.threads[at];
-        let thread = self.names.child(&parent.thread, site, is_first, site);
+        let crowd = crate::digest::Crowd {
+            site,
+            takes_all: false,
+        };
+        let thread = self.names.child(&parent.thread, site, is_first, crowd);
         let (seen, number) = (
             parent.seen.clone(),
             Value::constant(self.threads.len() as i128),

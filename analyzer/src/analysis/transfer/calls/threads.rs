@@ -11,7 +11,7 @@ use crate::analysis::objects::Kind;
 use crate::analysis::state::State;
 use crate::analysis::transfer::effect::{Effect, Start};
 use crate::analysis::transfer::run::{Returns, Run};
-use crate::digest::{Action, Create, Guest, Product, Thread};
+use crate::digest::{Action, Create, Crowd, Guest, Product, Thread};
 use crate::domain::{Interval, Set, Targets, Value};
 use crate::ir::{FunctionId, Scalar};
 use crate::library::{ThreadApi, cause};
@@ -39,11 +39,12 @@ impl Run<'_, '_> {
             .contexts
             .site_of_call(context, self.point, most);
         let is_first = state.publisher.is_first_at(site);
-        let common = self.analyzer.contexts.site(Creation::AnyCall(self.point));
+        let functions = self.functions_at(start);
+        let crowd = self.crowd(&functions);
         let child = self
             .analyzer
             .threads
-            .child(&self.thread, site, is_first, common);
+            .child(&self.thread, site, is_first, crowd);
         let has_attributes = api == ThreadApi::Posix && !call.argument(1).is_zero();
         if has_attributes && self.is_stolen(call.argument(1)) && !self.is_competition() {
             self.gap("thread attributes that a library has set are not modelled".to_owned());
@@ -83,7 +84,6 @@ impl Run<'_, '_> {
                 argument,
             };
             if started {
-                let functions = self.functions_at(start);
                 self.spawn(
                     &child,
                     &create,
@@ -111,6 +111,19 @@ impl Run<'_, '_> {
             ));
         }
         returns
+    }
+
+    /// Where a thread that starts in `functions` goes if it gets no name of its own.
+    fn crowd(&mut self, functions: &Set<FunctionId>) -> Crowd {
+        let analyzer = &mut *self.analyzer;
+        let is_vast = |&function: &FunctionId| analyzer.plan.is_vast(function, analyzer.calls);
+        let takes_all = functions.iter().any(is_vast);
+        let creation = match takes_all {
+            true => Creation::Vast,
+            false => Creation::AnyCall(self.point),
+        };
+        let site = analyzer.contexts.site(creation);
+        Crowd { site, takes_all }
     }
 
     /// Lets `functions` run at any later time, any number of times at once.
