@@ -86,6 +86,16 @@ impl<'p> Analyzer<'p> {
         }
     }
 
+    /// Whether to stop passing on addresses that have been mixed up. Those take longest to settle,
+    /// and by then lead nearly everywhere. It takes trust, and the report says what may be missing.
+    pub fn cuts_short(&mut self, at: Span) -> bool {
+        let is_cut = self.budget.is_late() && self.trust.is_taken();
+        if is_cut {
+            self.cut_short_at.get_or_insert(at);
+        }
+        is_cut
+    }
+
     /// The running evaluation calls `unit`, or starts its thread.
     pub fn need(&mut self, unit: Unknown) {
         self.agenda.needs(unit);

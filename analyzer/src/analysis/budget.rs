@@ -80,6 +80,7 @@ pub struct Budget {
     spent: u64,
     /// After so many steps the solve is [late](Self::is_late).
     ample: u64,
+    due: u64,
     most: u64,
 }
 
@@ -89,6 +90,8 @@ const OVERDRAFT: u64 = 2;
 const AMPLE_STEPS: [u64; 2] = [1_000_000, 4];
 /// and each function then has no more than so many left at full precision.
 const LAST_STEPS: u64 = 300;
+/// It is overdue once it has been late for so many.
+const LATE_STEPS: u64 = 6_000_000;
 
 impl Budget {
     /// The whole solve gives up after `most` steps.
@@ -99,13 +102,14 @@ impl Budget {
             .map(|block| block.instrs.len())
             .sum();
         let functions = (0..program.functions.len()).map(FunctionId::new);
+        let ample = AMPLE_STEPS[0] + AMPLE_STEPS[1] * instructions as u64;
         Self {
             accounts: functions
                 .map(|function| (0, plan.allowance(function)))
                 .collect(),
             spent: 0,
-            ample: (AMPLE_STEPS[0] + AMPLE_STEPS[1] * instructions as u64)
-                * u64::from(effort.max(1)),
+            ample: ample * u64::from(effort.max(1)),
+            due: (ample + LATE_STEPS) * u64::from(effort.max(1)),
             most,
         }
     }
@@ -125,6 +129,11 @@ impl Budget {
     /// Whether the solve has taken more steps than a program of its size should.
     pub const fn is_late(&self) -> bool {
         self.spent > self.ample
+    }
+
+    /// Whether it has been late for so long that it may never settle.
+    pub const fn is_overdue(&self) -> bool {
+        self.spent > self.due
     }
 
     pub fn precision(&self, function: FunctionId) -> Precision {

@@ -31,7 +31,8 @@ pub fn solve(calls: &CallGraph, settings: Settings, trust: Trust) -> Option<Acce
         if analyzer.budget.is_exhausted() {
             return None;
         }
-        if analyzer.agenda.is_done() {
+        let is_cut_off = analyzer.budget.is_overdue() && analyzer.cut_short_at.is_some();
+        if analyzer.agenda.is_done() || is_cut_off {
             return Some(conclude(recording, analyzer));
         }
         // A call chose another context than in its last evaluation, which is rare.

@@ -1,7 +1,7 @@
 //! Keeps deep recursion and our own faults from ending the process.
 
+use std::io;
 use std::panic::{self, AssertUnwindSafe};
-use std::{io, thread};
 
 use rustix::process::{Resource, getrlimit};
 
@@ -11,26 +11,18 @@ const MIN_STACK_BYTES: u64 = 8 << 20;
 
 /// Runs `work` on a stack that is deep enough for the most nested program that we accept. Under
 /// a limit such as `ulimit -v` the stack is smaller, and leaves most of the room to the heap.
-pub fn on_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> io::Result<T> {
+///
+/// This switches stacks, since a thread of its own would add a tenth to the time of a small program.
+pub fn on_deep_stack<T>(work: impl FnOnce() -> T) -> io::Result<T> {
     let room = getrlimit(Resource::As).current.unwrap_or(u64::MAX);
     let mut bytes = (room / 4).clamp(MIN_STACK_BYTES, STACK_BYTES);
-    thread::scope(|scope| {
-        loop {
-            let builder = thread::Builder::new().name("analysis".to_owned());
-            match builder
-                .stack_size(bytes as usize)
-                .spawn_scoped(scope, &work)
-            {
-                Ok(thread) => {
-                    return Ok(thread
-                        .join()
-                        .unwrap_or_else(|fault| panic::resume_unwind(fault)));
-                }
-                Err(error) if bytes / 2 < MIN_STACK_BYTES => return Err(error),
-                Err(_) => bytes /= 2,
-            }
+    while Vec::<u8>::new().try_reserve_exact(bytes as usize).is_err() {
+        bytes /= 2;
+        if bytes < MIN_STACK_BYTES {
+            return Err(io::ErrorKind::OutOfMemory.into());
         }
-    })
+    }
+    Ok(stacker::grow(bytes as usize, work))
 }
 
 /// Runs `work`, and turns a panic into a sentence for the report.

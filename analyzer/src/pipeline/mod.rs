@@ -28,8 +28,8 @@ pub enum Error {
     /// cause and the way out.
     #[error("{0}")]
     Input(String),
-    /// The system refused the thread that the analysis runs on.
-    #[error("cannot start the analysis: {0}; raise the limit on memory or on threads")]
+    /// The system refused the stack that the analysis runs on.
+    #[error("cannot start the analysis: {0}; raise the limit on memory")]
     Thread(io::Error),
 }
 

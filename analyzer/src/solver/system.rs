@@ -25,6 +25,9 @@ pub trait System {
     fn agenda(&self) -> &Agenda<Self::Key>;
 
     fn evaluate(&mut self, unknown: Unknown);
+
+    /// Whether to leave `unknown` out of date. The result is then no solution, only a step towards one.
+    fn gives_up_on(&mut self, unknown: Unknown) -> bool;
 }
 
 /// Who read what, and who must be evaluated again. The parts of a client can each hold a shared
@@ -212,7 +215,12 @@ pub fn demand<S: System>(system: &mut S, unknown: Unknown, urgent: bool) {
 }
 
 fn evaluate<S: System>(system: &mut S, unknown: Unknown) {
+    let is_given_up = system.gives_up_on(unknown);
     let mut books = system.agenda().0.borrow_mut();
+    if is_given_up {
+        books.unknowns[unknown].stale = false;
+        return;
+    }
     let turn = books.turn;
     let status = &mut books.unknowns[unknown];
     (status.evaluations, status.stale, status.turn) = (status.evaluations + 1, false, turn);
@@ -242,6 +250,10 @@ mod tests {
 
         fn agenda(&self) -> &Agenda<usize> {
             &self.agenda
+        }
+
+        fn gives_up_on(&mut self, unknown: Unknown) -> bool {
+            self.evaluations[unknown] >= 20
         }
 
         fn evaluate(&mut self, unknown: Unknown) {
@@ -299,6 +311,12 @@ mod tests {
         toy.agenda.schedule(0);
         solve(&mut toy);
         assert_eq!(toy.values[1], 9);
+    }
+
+    #[test]
+    fn a_solve_ends_with_what_it_has_once_its_client_gives_up() {
+        let toy = solved(&[(1, 1, 1, 99)]);
+        assert!(toy.values[1] == 20 && toy.agenda.is_done());
     }
 
     #[test]

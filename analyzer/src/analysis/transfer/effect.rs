@@ -116,16 +116,6 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Whether to stop passing on addresses that have been mixed up. Those take longest to settle,
-    /// and by then lead nearly everywhere. It takes trust, and the report says what may be missing.
-    pub fn cuts_short(&mut self) -> bool {
-        let is_cut = self.analyzer.budget.is_late() && self.analyzer.trust.is_taken();
-        if is_cut {
-            self.analyzer.cut_short_at.get_or_insert(self.span);
-        }
-        is_cut
-    }
-
     /// Whether the unit has been evaluated so often that its own addresses have long been passed on.
     pub fn has_had_its_turns(&self) -> bool {
         self.analyzer.units.get(self.unit).evaluations > FAIR_EVALUATIONS
@@ -140,7 +130,7 @@ impl Run<'_, '_> {
             MOST_LATE_TARGETS
         };
         let (places, addresses) = (publication.targets.len(), publication.value.targets.len());
-        if addresses > 0 && places.max(addresses) > most && self.cuts_short() {
+        if addresses > 0 && places.max(addresses) > most && self.analyzer.cuts_short(self.span) {
             publication.value = Value::JUNK;
         }
         if self.precision == Precision::Coarsest && !publication.by.is_alone() {

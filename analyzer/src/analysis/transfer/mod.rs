@@ -27,11 +27,23 @@ use super::key::Key;
 use crate::digest::Ledger;
 use crate::solver::system::{Agenda, System, Unknown};
 
+/// Even an overdue solve evaluates each unit so often.
+const LEAST_EVALUATIONS: u32 = 2;
+
 impl System for Analyzer<'_> {
     type Key = Key;
 
     fn agenda(&self) -> &Agenda<Key> {
         &self.agenda
+    }
+
+    fn gives_up_on(&mut self, unit: Unknown) -> bool {
+        let unit = self.units.get(unit);
+        let (evaluations, span) = (unit.evaluations, self.program.function(unit.function).span);
+        self.budget.is_overdue()
+            && unit.has_result
+            && evaluations >= LEAST_EVALUATIONS
+            && self.cuts_short(span)
     }
 
     fn evaluate(&mut self, unit: Unknown) {
