@@ -91,7 +91,7 @@ const AMPLE_STEPS: [u64; 2] = [1_000_000, 4];
 /// and each function then has no more than so many left at full precision.
 const LAST_STEPS: u64 = 300;
 /// It is overdue once it has been late for so many.
-const LATE_STEPS: u64 = 6_000_000;
+const LATE_STEPS: u64 = 3_000_000;
 
 impl Budget {
     /// The whole solve gives up after `most` steps.

@@ -71,8 +71,8 @@ pub struct Object {
 /// The library may repeat a call that the program itself makes once, so the instances count too.
 type Allocation = ((ThreadId, Context), Point, FunctionId, Instances);
 
-/// A call in one thread. `None` stands for all calls of libraries.
-type Allocator = (ThreadId, Option<(Point, FunctionId)>);
+/// A call in one thread.
+type Allocator = (ThreadId, Point, FunctionId);
 
 pub struct Objects {
     all: Vec<Object>,
@@ -317,8 +317,8 @@ impl Objects {
                 return add(&mut self.all, object);
             }
             // The objects of libraries are seldom told apart for long, since calls link them.
-            let site = Some((point, callee)).filter(|_| !object.is_foreign());
-            let (count, common) = self.sites.entry((context.0, site)).or_default();
+            let most = if object.is_foreign() { 1 } else { most };
+            let (count, common) = self.sites.entry((context.0, point, callee)).or_default();
             *count += 1;
             match *count > most {
                 true => *common.get_or_insert_with(|| add(&mut self.all, object)),

@@ -8,17 +8,19 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::key::{Agenda, Key};
 use super::objects::{Kind, Object};
-use crate::domain::{Interval, ObjectId, Offsets, Target};
+use crate::domain::{Interval, ObjectId, Offsets, Target, Targets};
 use crate::ir::{Element, Layouts, Member, MemberId, Program, RecordId};
 
 pub struct Typing<'p> {
     program: &'p Program,
     agenda: Agenda,
     blocks: FxHashMap<ObjectId, Block>,
+    /// The sizes of the structs that the program has used each object as.
+    uses: FxHashSet<(ObjectId, u64)>,
     seats: FxHashMap<(RecordId, MemberId), Rc<Seats>>,
 }
 
@@ -47,6 +49,7 @@ impl<'p> Typing<'p> {
             program,
             agenda,
             blocks: FxHashMap::default(),
+            uses: FxHashSet::default(),
             seats: FxHashMap::default(),
         }
     }
@@ -90,7 +93,7 @@ impl<'p> Typing<'p> {
     pub fn fit(&mut self, target: &Target, object: &Object, member: MemberId) -> Option<Offsets> {
         let layouts = &self.program.layouts;
         let wanted = layouts.member(member);
-        let size = layouts.record(wanted.record).size;
+        let size = self.size_of_holder(member);
         let is_start = target.offsets == Offsets::ZERO;
         if let Some(block) = self.blocks.get_mut(&target.object)
             && is_start
@@ -123,6 +126,28 @@ impl<'p> Typing<'p> {
             self.agenda.read(Key::Type(target.object));
         }
         fitting
+    }
+
+    /// Notes that the program uses `targets` as a struct with `member`.
+    pub fn note_use(&mut self, targets: &Targets, member: MemberId) {
+        let size = self.size_of_holder(member);
+        for object in targets.objects() {
+            if self.uses.insert((object, size)) {
+                self.agenda.changed(&Key::Type(object));
+            }
+        }
+    }
+
+    /// Whether `object` is declared as a struct with `member`, or [used](Self::note_use) as one.
+    pub fn is_known_with(&self, id: ObjectId, object: &Object, member: MemberId) -> bool {
+        let size = self.size_of_holder(member);
+        self.agenda.read(Key::Type(id));
+        object.size == Some(size) || self.uses.contains(&(id, size))
+    }
+
+    fn size_of_holder(&self, member: MemberId) -> u64 {
+        let layouts = &self.program.layouts;
+        layouts.record(layouts.member(member).record).size
     }
 
     /// The arrays among the members of the struct in `object`, if it holds just one.

@@ -1,5 +1,7 @@
 //! From the engines' results to a [`Report`].
 
+use std::collections::BTreeSet;
+
 use super::model::{
     Access, Conclusion, Confirmed, Explanation, Gap, Input, LocationProof, Memory, Race, Report,
     Step, Thread, WeakOrder,
@@ -137,7 +139,14 @@ impl<'a> Resolver<'a> {
         let racing: Vec<Span> = accesses.map(|access| access.span).collect();
         let races = (executions.into_iter().zip(&borne_out))
             .map(|(found, index)| self.confirmed(found, index.map(|index| alarms[index]), &racing));
-        let races = races.collect();
+        let mut races: Vec<_> = races.collect();
+        // The other places of an alarm stand once, with the first of its races.
+        let mut listed = BTreeSet::new();
+        for (confirmed, index) in races.iter_mut().zip(&borne_out) {
+            if !listed.insert(index) {
+                confirmed.race.others.clear();
+            }
+        }
         let mut indexes = 0..;
         alarms.retain(|_| !borne_out.contains(&indexes.next()));
         races

@@ -200,15 +200,17 @@ impl<'p> CallGraph<'p> {
         })
     }
 
-    /// `function`, and all that a chain of direct calls leads to from there.
+    /// `function`, and all that a chain of calls may lead to from there.
     pub fn called_from(&self, function: FunctionId) -> impl Iterator<Item = FunctionId> {
-        let (mut open, mut seen) = (vec![function], FxHashSet::from_iter([function]));
-        std::iter::from_fn(move || {
-            let next = open.pop()?;
-            let callees = self.callees(next).iter().map(|callee| callee.0);
+        let start = function.index() + FIRST_FUNCTION;
+        let (mut open, mut seen) = (vec![start], FxHashSet::from_iter([start]));
+        let nodes = std::iter::from_fn(move || {
+            let node = open.pop()?;
+            let callees = successors(node, &self.functions).into_iter();
             open.extend(callees.filter(|&callee| seen.insert(callee)));
-            Some(next)
-        })
+            Some(node)
+        });
+        nodes.filter_map(|node| node.checked_sub(FIRST_FUNCTION).map(FunctionId::new))
     }
 
     /// The body of `function` with its order and shape.

@@ -57,7 +57,7 @@ const ALL_CALLS: [u64; 2] = [200, 2_000];
 const WRAPPER: [u64; 2] = [150, 1_000];
 
 /// A thread is vast if it can call more functions than this.
-const VAST: usize = 500;
+const VAST: usize = 1_500;
 
 const DEEPEST_LOCKING: i8 = 4;
 
@@ -111,6 +111,11 @@ impl Plan {
     /// Whether `function` may return memory that it has just allocated.
     pub fn allocates(&self, function: FunctionId) -> bool {
         self.functions[function.index()].allocates
+    }
+
+    /// Whether `function` is descended into, and may return with other locks than it was called with.
+    pub fn wraps_lock(&self, function: FunctionId) -> bool {
+        self.functions[function.index()].imbalance != 0
     }
 
     /// Whether a thread that starts in `function` can run so much code that it should share its

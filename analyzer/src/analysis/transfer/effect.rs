@@ -116,21 +116,23 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Whether the unit has been evaluated so often that its own addresses have long been passed on.
-    pub fn has_had_its_turns(&self) -> bool {
-        self.analyzer.units.get(self.unit).evaluations > FAIR_EVALUATIONS
+    /// Whether to drop the addresses that pass between so many `objects`.
+    pub fn drops_addresses(&mut self, objects: usize) -> bool {
+        // By then the unit's own addresses have long been passed on.
+        let has_had_its_turns = self.analyzer.units.get(self.unit).evaluations > FAIR_EVALUATIONS
+            || self.analyzer.budget.is_overdue();
+        let most = match has_had_its_turns {
+            true => MOST_INSPECTED,
+            false => MOST_LATE_TARGETS,
+        };
+        objects > most && self.analyzer.cuts_short(self.span)
     }
 
     /// Makes a write of a late solve one that is unlikely to change again: of any number, by any
     /// thread.
     fn hasten(&mut self, publication: &mut Publication) {
-        let most = if self.has_had_its_turns() {
-            MOST_INSPECTED
-        } else {
-            MOST_LATE_TARGETS
-        };
         let (places, addresses) = (publication.targets.len(), publication.value.targets.len());
-        if addresses > 0 && places.max(addresses) > most && self.analyzer.cuts_short(self.span) {
+        if addresses > 0 && self.drops_addresses(places.max(addresses)) {
             publication.value = Value::JUNK;
         }
         if self.precision == Precision::Coarsest && !publication.by.is_alone() {

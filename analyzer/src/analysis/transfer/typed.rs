@@ -1,6 +1,7 @@
 //! What a solve that trusts the types makes of [those of the objects](crate::analysis::typing).
 
 use super::run::Run;
+use crate::analysis::key::Event;
 use crate::analysis::objects::BEYOND_MEMBERS;
 use crate::analysis::record::Mode;
 use crate::analysis::state::State;
@@ -15,12 +16,19 @@ impl Run<'_, '_> {
         }
         // A library's pointer is split into its own memory and what it may hand back.
         let lent = self.lent_through(&pointer.targets);
-        let all = pointer.targets.join(&lent);
         let (objects, typing) = (&self.analyzer.store.objects, &mut self.analyzer.typing);
+        let lent =
+            lent.filter(|it| typing.is_known_with(it.object, objects.get(it.object), member));
+        let all = pointer.targets.join(&lent);
         let fitting = all.map(|target| match objects.get(target.object) {
-            object if object.is_foreign() => Some(Offsets::at(BEYOND_MEMBERS)),
+            // A struct that the program has handed over is none that the library makes.
+            object if object.is_foreign() => Some(Offsets::at(BEYOND_MEMBERS))
+                .filter(|_| lent.is_empty() || typing.is_known_with(target.object, object, member)),
             object => typing.fit(target, object, member),
         });
+        if self.analyzer.events.happens(Event::CallsLibrary) {
+            typing.note_use(&fitting, member);
+        }
         // If nothing fits, the program casts more freely than we know.
         if fitting.is_empty() || fitting == pointer.targets || !self.analyzer.trust.is_taken() {
             return pointer;

@@ -270,10 +270,7 @@ impl Run<'_, '_> {
 
     /// Copies the content of `source`. The accesses have been recorded.
     pub fn copy(&mut self, state: &mut State, target: &Place, source: &Place) {
-        if source.size >= Offsets::REST
-            && self.has_had_its_turns()
-            && self.analyzer.cuts_short(self.span)
-        {
+        if self.drops_addresses(source.targets.len().max(target.targets.len())) {
             return self.overwrite(state, target, &Value::JUNK);
         }
         // What may start at any byte is mostly text, and would mix up all pointers near it.

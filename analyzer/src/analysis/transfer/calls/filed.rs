@@ -9,7 +9,7 @@ use crate::analysis::key::{Event, Sought};
 use crate::analysis::objects::{Instances, Kind};
 use crate::analysis::state::State;
 use crate::analysis::transfer::run::Run;
-use crate::domain::{ObjectId, Target, Targets, Value};
+use crate::domain::{ObjectId, Offsets, Target, Targets, Value};
 use crate::ir::{FunctionId, Referent, Scalar, ValueType};
 
 /// The pointer arguments of a call, by what the library can do with them.
@@ -93,7 +93,7 @@ impl Run<'_, '_> {
     }
 
     /// Leaves with `holder` those of the addresses in `value` that a later call may be after.
-    /// Even types that are trusted leave no doubt about a global that `is_only` argument.
+    /// Even types that are trusted leave no doubt about a whole global that `is_only` argument.
     fn file(&mut self, value: &Value, holder: ObjectId, is_only: bool, state: &mut State) {
         let analyzer = &*self.analyzer;
         let is_sought = |sought| analyzer.events.happens(Event::Seeks(holder, sought));
@@ -107,7 +107,8 @@ impl Run<'_, '_> {
                     || !object.is_foreign() && is_sought(Sought::Memory)
             };
             !object.read_only
-                && (is_global && is_only || may_be_found() && !analyzer.trust.is_taken())
+                && (is_global && is_only && target.offsets == Offsets::ZERO
+                    || may_be_found() && !analyzer.trust.is_taken())
         };
         let filed = Value::pointer(value.targets.filter(is_filed));
         self.keep(&filed, &Value::start_of(holder), state);

@@ -64,7 +64,9 @@ impl Run<'_, '_> {
                 has_length || argument.array.is_some() || pointer.targets.objects().all(is_word);
             match use_of(referent) {
                 Use::Return if is_buffer && referent == Referent::Void => {
-                    self.give(&pointer, Use::Return, None, gifts);
+                    if !has_length || matches!(self.result_type(), Some(Scalar::Pointer(_))) {
+                        self.give(&pointer, Use::Return, None, gifts);
+                    }
                     (Use::Write, argument.array)
                 }
                 // One of `...` may be a string.
@@ -82,12 +84,22 @@ impl Run<'_, '_> {
             let bytes = self.bytes_at(&pointer, size);
             self.give_contents(&bytes.targets, gifts);
         }
-        self.give(
-            &pointer,
-            if is_const { Use::Read } else { usage },
-            size,
-            gifts,
-        );
+        let allowed = if is_const { Use::Read } else { usage };
+        if usage == Use::Write {
+            pointer = self.give_text(pointer, allowed, gifts);
+        }
+        self.give(&pointer, allowed, size, gifts);
+    }
+
+    /// Text that one library has handed out is no handle for the next, and does not link the two.
+    /// Gives that part of `pointer`, and returns the rest.
+    fn give_text(&mut self, pointer: Value, usage: Use, gifts: &mut Gifts) -> Value {
+        let roots = self.handles_among(&pointer.targets).roots.clone();
+        gifts[usage as usize].push(Value::pointer(roots));
+        Value {
+            targets: (pointer.targets).filter(|target| !self.is_from_library(target)),
+            ..pointer
+        }
     }
 
     /// Gives `size` bytes at `pointer`, or all from there on.
@@ -162,7 +174,11 @@ impl Run<'_, '_> {
                 _ => None,
             };
             let usage = referent.map_or(Use::Manage, use_of);
-            self.give(&Value::join_all(addresses), usage, size, gifts);
+            let mut pointer = Value::join_all(addresses);
+            if usage == Use::Write {
+                pointer = self.give_text(pointer, usage, gifts);
+            }
+            self.give(&pointer, usage, size, gifts);
         }
     }
 

@@ -180,6 +180,7 @@ impl Run<'_, '_> {
         };
         let values = self.parameters(body, function, arguments, &mut state);
         let descends = match self.analyzer.plan.treatment(function) {
+            _ if self.analyzer.budget.is_overdue() => self.analyzer.plan.wraps_lock(function),
             Treatment::Descend => true,
             Treatment::DescendIfAffordable => self.precision != Precision::Coarsest,
             Treatment::Summarise | Treatment::Share => false,

@@ -10,7 +10,7 @@
 use super::arguments::Arguments;
 use super::given::Gifts;
 use crate::analysis::key::{Event, Hook};
-use crate::analysis::memory::{Extent, Loan, Use};
+use crate::analysis::memory::{Extent, Loan, MOST_INSPECTED, Use};
 use crate::analysis::objects::{Instances, Kind, Objects, Start, library_offsets};
 use crate::analysis::record::{Finding, Mode};
 use crate::analysis::state::State;
@@ -56,7 +56,7 @@ impl Run<'_, '_> {
         *managed = managed
             .filter(|target| !self.is_from_library(target))
             .join(&handles.roots);
-        let own = self.own_object(callee, &given, &handles.roots, &mut state);
+        let own = self.own_object(callee, arguments, &given, &handles.roots, &mut state);
         self.set_variables(&own, &mut state);
         let loan = given.join(&handles.loan);
         self.touch(&loan, &own, &mut state);
@@ -172,6 +172,7 @@ impl Run<'_, '_> {
     fn own_object(
         &mut self,
         callee: Callee,
+        arguments: &Arguments,
         given: &Loan,
         roots: &Targets,
         state: &mut State,
@@ -182,6 +183,9 @@ impl Run<'_, '_> {
         };
         // A call that is handed an object of the library's can keep all that it makes in there.
         let own = match roots.objects().next() {
+            Some(_) if self.are_alternatives(roots, arguments) => {
+                Value::pointer(Targets::starts_of(roots.objects()))
+            }
             Some(handle) => Value::start_of(handle),
             None => self.allocate_heap(function, Start::Foreign, state),
         };
@@ -213,6 +217,14 @@ impl Run<'_, '_> {
             targets: own.targets.plus(library_offsets()),
             ..Value::JUNK
         }
+    }
+
+    /// Whether `roots` are only what one of the `arguments` may be, so that no call has met two.
+    fn are_alternatives(&mut self, roots: &Targets, arguments: &Arguments) -> bool {
+        let mut arguments = arguments.0.iter();
+        (2..=MOST_INSPECTED).contains(&roots.len())
+            && arguments.any(|it| self.handles_among(&it.value.targets).roots == *roots)
+            && self.analyzer.trust.is_taken()
     }
 
     /// Leaves the addresses in `kept` with the objects of a library in `keepers`.
