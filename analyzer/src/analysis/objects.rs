@@ -236,6 +236,12 @@ impl Objects {
         &self.all[id.index()]
     }
 
+    /// Whether this stands for whatever a function with no description has come up with: its own
+    /// object, or any that it has been given along with that.
+    pub(in crate::analysis) fn is_librarys(&self, target: &Target) -> bool {
+        self.get(target.object).is_foreign()
+    }
+
     pub(in crate::analysis) fn is_single(&self, id: ObjectId) -> bool {
         self.get(id).instances == Instances::One
     }

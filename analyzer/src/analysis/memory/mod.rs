@@ -8,6 +8,7 @@
 
 mod content;
 mod extent;
+mod gifts;
 mod loans;
 mod reading;
 mod store;
@@ -15,6 +16,7 @@ mod view;
 
 pub use content::Audience;
 pub use extent::Extent;
+pub use gifts::Gifts;
 pub use loans::{Handles, Loan, Use};
 pub use reading::MOST_INSPECTED;
 pub use store::{Publication, Reach, Store};

@@ -239,12 +239,14 @@ impl Run<'_, '_> {
         } else {
             scalar
         };
-        self.binary(
-            op,
-            wrapping,
-            &old.clone().fitted(wrapping),
-            &operand.clone().fitted(wrapping),
-        )
+        self.compute(|it| {
+            it.binary(
+                op,
+                wrapping,
+                &old.clone().fitted(wrapping),
+                &operand.clone().fitted(wrapping),
+            )
+        })
         .fitted(scalar)
     }
 

@@ -119,7 +119,7 @@ impl Run<'_, '_> {
     /// A few bytes of an address are not followed further: they would seep into every string.
     fn whole(&mut self, state: &mut State, value: Value, size: u64) -> Value {
         let value = if size == 1 {
-            self.as_number(value)
+            self.compute(|it| it.as_number(value))
         } else {
             value
         };

@@ -1,9 +1,12 @@
 //! The transfer functions: what one evaluation of a unit does at each instruction.
 //!
-//! [`Run`] is one evaluation. Each file here gives it the steps of one kind, and reaches the
-//! lasting parts of the analysis only through `Run::analyzer`.
+//! [`Run`] is one evaluation. It holds parts that each own their state and know nothing of it:
+//! [`arithmetic`], the [`stack`] of calls, the [`memos`] and the outbox of [`effect`]s. Each other
+//! file here gives it the steps of one kind, and reaches the lasting parts of the analysis only
+//! through `Run::analyzer`.
 
 mod access;
+mod arithmetic;
 mod branch;
 mod calls;
 mod effect;

@@ -8,9 +8,7 @@ use super::stack::Frame;
 use crate::analysis::contexts::{Context, Entered};
 use crate::analysis::memory::{Handles, MOST_INSPECTED, Reach, Use};
 use crate::analysis::objects::{BEYOND_MEMBERS, Instances, Kind, Object};
-use crate::domain::{
-    Interval, ObjectId, Offsets, Place, Symbol, SymbolKind, Target, Targets, Term, Value,
-};
+use crate::domain::{ObjectId, Offsets, Place, Symbol, SymbolKind, Target, Targets, Term, Value};
 use crate::ir::FunctionId;
 
 impl Run<'_, '_> {
@@ -126,29 +124,8 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Whether this stands for whatever a function with no description has come up with: its own
-    /// object, or any that it has been given along with that.
     pub fn is_from_library(&self, target: &Target) -> bool {
-        self.objects().get(target.object).is_foreign()
-    }
-
-    /// A number from a library may be a handle or an address, but mostly not once it has been
-    /// computed with.
-    pub fn as_number(&self, value: Value) -> Value {
-        let targets = value.targets.filter(|target| !self.is_from_library(target));
-        if targets.len() == value.targets.len() || !self.analyzer.trust.is_taken() {
-            return value;
-        }
-        let number = if value.number.is_empty() {
-            Interval::ANY
-        } else {
-            value.number
-        };
-        Value {
-            targets,
-            number,
-            ..value
-        }
+        self.objects().is_librarys(target)
     }
 
     /// A handler or callback uses the thread-locals and keys of whichever thread it runs in.

@@ -2,8 +2,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
+use super::arithmetic::Results;
 use super::effect::{Mark, Outbox};
 use super::memos::Memos;
 use super::paths::Paths;
@@ -17,8 +16,8 @@ use crate::analysis::objects::{Instances, Objects};
 use crate::analysis::program::Treatment;
 use crate::analysis::state::{RESULT, State};
 use crate::digest::{Effects, Product, Thread};
-use crate::domain::{Set, Symbol, Symbols, Term, Value};
-use crate::ir::{BinaryOp, BlockId, FunctionId, Point, Reg, Scalar, Span, Terminator};
+use crate::domain::{Set, Symbols, Value};
+use crate::ir::{BlockId, FunctionId, Point, Reg, Span, Terminator};
 use crate::solver::flow::{self, Flow};
 use crate::solver::system::Unknown;
 
@@ -34,8 +33,7 @@ pub struct Run<'r, 'p> {
     /// Tells this evaluation from all others.
     pub epoch: u64,
     pub symbols: Symbols,
-    /// The symbol for each result of an operation that is not linear, within one round of a loop.
-    pub results: FxHashMap<(BinaryOp, Scalar, Term, Term), Symbol>,
+    pub results: Results,
     pub effects: Effects,
     /// The digests that were last handed to a summary without their terms, before and after.
     pub last_plain: Option<[Rc<Product>; 2]>,
@@ -69,7 +67,7 @@ impl<'r, 'p> Run<'r, 'p> {
             precision: analyzer.budget.precision(function),
             epoch: analyzer.budget.spent(),
             symbols: Zone::BODY,
-            results: FxHashMap::default(),
+            results: Results::default(),
             effects: Effects::default(),
             last_plain: None,
             memos: Memos::default(),

@@ -131,7 +131,7 @@ impl Run<'_, '_> {
     ) -> Vec<Value> {
         let convert = |(index, &reg)| match arguments.0.get(index) {
             Some(Argument { value, scalar, .. }) if *scalar != body.register(reg) => {
-                self.cast(value.clone(), *scalar, body.register(reg))
+                self.compute(|it| it.cast(value.clone(), *scalar, body.register(reg)))
             }
             _ => arguments.value(index).clone(),
         };
@@ -143,7 +143,8 @@ impl Run<'_, '_> {
                 if !matches!(extra.scalar, Scalar::Pointer(_)) && !extra.value.is_number() {
                     self.print(&extra.value, state);
                 }
-                let cell = self.offset(&cells, &Value::constant(index), VARIADIC_CELL as i64);
+                let cell = self
+                    .compute(|it| it.offset(&cells, &Value::constant(index), VARIADIC_CELL as i64));
                 let place = self.place(&cell, extra.scalar.size());
                 self.store(state, &Write::plain(&place, &extra.value), extra.scalar);
             }

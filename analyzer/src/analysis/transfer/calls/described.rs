@@ -267,7 +267,7 @@ impl Run<'_, '_> {
         let all = self.load_roughly(&Place::among(targets.clone(), place.size).with_class(class));
         let is_whole = matches!(extent, Extent::Bytes { .. });
         if is_whole || !all.may_be_address() || !self.analyzer.trust.is_taken() {
-            return self.as_number(all);
+            return self.compute(|it| it.as_number(all));
         }
         let bytes = match start {
             Some(0) => all,
@@ -281,7 +281,7 @@ impl Run<'_, '_> {
         };
         Value {
             wild: false,
-            ..self.as_number(bytes)
+            ..self.compute(|it| it.as_number(bytes))
         }
     }
 
@@ -309,7 +309,7 @@ impl Run<'_, '_> {
     }
 
     fn let_out(&mut self, value: &Value, event: Event, state: &mut State) {
-        let value = &self.as_number(value.clone());
+        let value = &self.compute(|it| it.as_number(value.clone()));
         if !value.is_number() || value.wild {
             self.share(&value.targets, Reach::Leaked, state);
             self.announce(event);

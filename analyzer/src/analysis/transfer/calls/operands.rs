@@ -126,14 +126,16 @@ impl Run<'_, '_> {
     /// A pointer to any of the elements of `size` bytes from `start` on.
     pub(super) fn within(&mut self, start: &Value, size: u64) -> Value {
         let index = Value::of(Interval::new(0, Offsets::REST.into()));
-        let inside = self.offset(
-            &Value {
-                number: Interval::EMPTY,
-                ..start.clone()
-            },
-            &index,
-            size as i64,
-        );
+        let inside = self.compute(|it| {
+            it.offset(
+                &Value {
+                    number: Interval::EMPTY,
+                    ..start.clone()
+                },
+                &index,
+                size as i64,
+            )
+        });
         Value {
             number: if start.is_foreign() {
                 Interval::ANY

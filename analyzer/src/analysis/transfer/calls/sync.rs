@@ -241,7 +241,7 @@ impl Run<'_, '_> {
 
     fn kind_field(&mut self, mutex: &Value) -> Value {
         let offset = MutexKind::offset(self.analyzer.program.data_model);
-        self.offset(mutex, &Value::constant(offset.into()), 1)
+        self.compute(|it| it.offset(mutex, &Value::constant(offset.into()), 1))
     }
 
     fn set_kind(&mut self, pointer: &Value, kind: &Value, state: &mut State) {

@@ -8,9 +8,8 @@
 //! stays private for as long as the program shares none of it.
 
 use super::arguments::Arguments;
-use super::given::Gifts;
 use crate::analysis::key::{Event, Hook};
-use crate::analysis::memory::{Extent, Loan, MOST_INSPECTED, Use};
+use crate::analysis::memory::{Extent, Gifts, Loan, MOST_INSPECTED, Use};
 use crate::analysis::objects::{Instances, Kind, Objects, Start, library_offsets};
 use crate::analysis::record::{Finding, Mode};
 use crate::analysis::state::State;
@@ -97,18 +96,18 @@ impl Run<'_, '_> {
         };
         let filed = self.exchange(function, arguments, state);
         let settings = self.use_settings(function, arguments, state);
-        given[Use::Return as usize].push(settings);
+        given.add(Use::Return, settings);
         let word = Some(self.pointer_type().size());
-        self.give(&filed, Use::Manage, word, &mut given);
+        given.give(&self.analyzer.store, &filed, Use::Manage, word);
         // It may hand out the address of one of its variables.
         let variables = self.analyzer.calls.foreign_variables().iter();
         let variables = Targets::starts_of(variables.map(|&global| Objects::global(global)));
         if !variables.is_empty() && !self.analyzer.trust.is_taken() {
             let bytes = variables.plus(Extent::EVERYTHING.bytes().offsets);
-            given[Use::Return as usize].push(Value::pointer(bytes));
+            given.add(Use::Return, Value::pointer(bytes));
         }
         let found = self.touch_own_state(callee, state);
-        self.give(&found, Use::Manage, None, &mut given);
+        given.give(&self.analyzer.store, &found, Use::Manage, None);
         let size = Scalar::Unsigned(self.pointer_type().size() as u8);
         let has_length = arguments.0.iter().any(|argument| argument.scalar == size);
         for (index, argument) in arguments.0.iter().enumerate() {
