@@ -13,7 +13,7 @@ pub enum Precision {
     Full,
     /// The function has used up its allowance.
     Coarse,
-    /// It has used that up several times over, and takes each number that it loads for unknown.
+    /// It has overdrawn that too, and takes each number that it loads for unknown.
     Coarsest,
 }
 
@@ -84,8 +84,8 @@ pub struct Budget {
     most: u64,
 }
 
-/// A function is coarse until it has taken its allowance so many times.
-const OVERDRAFT: u64 = 2;
+/// A function is coarse until it has overdrawn its allowance by one part in so many.
+const OVERDRAFT: u64 = 4;
 /// The whole solve has so many steps before it is late, and so many more for each instruction,
 const AMPLE_STEPS: [u64; 2] = [1_000_000, 4];
 /// and each function then has no more than so many left at full precision.
@@ -139,7 +139,7 @@ impl Budget {
     pub fn precision(&self, function: FunctionId) -> Precision {
         match self.accounts[function.index()] {
             (spent, allowance) if spent < allowance => Precision::Full,
-            (spent, allowance) if spent < allowance * OVERDRAFT && !self.is_late() => {
+            (spent, allowance) if spent < allowance + allowance / OVERDRAFT && !self.is_late() => {
                 Precision::Coarse
             }
             _ => Precision::Coarsest,

@@ -12,6 +12,8 @@ mod pairs;
 mod size_tests;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod type_tests;
 
 pub use explain::sufficient;
 pub use findings::*;

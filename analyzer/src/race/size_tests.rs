@@ -3,10 +3,10 @@
 use super::{Findings, check};
 use crate::assumption::Assumption;
 use crate::frontend::load_text;
-use crate::ir::DataModel;
+use crate::ir::{DataModel, Program};
 use crate::options::Options;
 
-const PRELUDE: &str = "
+pub const PRELUDE: &str = "
     typedef unsigned long thread;
     typedef struct { long words[5]; } mutex;
     int pthread_create(thread *, void *, void *(*)(void *), void *), pthread_join(thread, void **);
@@ -67,18 +67,23 @@ const PROGRAMS: [(&str, [&str; 2]); 4] = [
 ];
 
 /// A statement of `length` steps that touches no memory.
-fn padding(length: usize) -> String {
+pub fn padding(length: usize) -> String {
     let steps = "k ^= k >> 1; ".repeat(length);
     format!("for (int k = __VERIFIER_nondet_int(); k; k--) {{ {steps} }}")
 }
 
-fn analyse(text: &str) -> Findings {
+pub fn analyse_with(text: &str, options: &Options) -> (Program, Findings) {
     let program = load_text("test.c", &format!("{PRELUDE}{text}"), DataModel::Lp64).unwrap();
+    let findings = check(&program, options, false, &|_| {});
+    (program, findings)
+}
+
+fn analyse(text: &str) -> Findings {
     let options = Options {
         sv_comp: true,
         ..Options::default()
     };
-    check(&program, &options, false, &|_| {})
+    analyse_with(text, &options).1
 }
 
 #[test]
@@ -125,4 +130,22 @@ fn no_proof_rests_on_types() {
 fn a_list_that_rests_on_types_says_so() {
     let findings = punning("accounts[0].balance = *copy");
     assert!(!findings.alarms.is_empty() && findings.rests_on.contains(&Assumption::Types));
+}
+
+#[test]
+fn threads_that_can_run_vast_code_keep_their_locks_and_their_races() {
+    let links = (1..2_000).map(|at| format!("void f{at}(int k) {{ if (k) f{}(k); }}", at / 2));
+    let calls = (1_000..2_000).map(|at| format!("f{at}(0);"));
+    let (links, calls): (String, String) = (links.collect(), calls.collect());
+    let program = |step| {
+        analyse(&format!(
+            "void f0(int k) {{}} {links}
+            void *work(void *arg) {{ {calls} {step}; }}
+            int main(void) {{ slots[0] = 1; spawn(work, 0); spawn(work, 0); }}"
+        ))
+    };
+    let locked = program("pthread_mutex_lock(&m); slots[0]++; pthread_mutex_unlock(&m)");
+    assert!(locked.proves_race_freedom());
+    let alarms = program("slots[0]++").alarms;
+    assert!(alarms.len() == 1 && !alarms[0].pair[0].thread.unique);
 }
