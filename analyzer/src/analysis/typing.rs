@@ -8,11 +8,11 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::key::{Agenda, Key};
 use super::objects::{Kind, Object};
-use crate::domain::{Interval, ObjectId, Offsets, Target, Targets};
+use crate::domain::{Interval, ObjectId, Offsets, Set, Target, Targets};
 use crate::ir::{Element, Layouts, Member, MemberId, Program, RecordId};
 
 pub struct Typing<'p> {
@@ -20,7 +20,7 @@ pub struct Typing<'p> {
     agenda: Agenda,
     blocks: FxHashMap<ObjectId, Block>,
     /// The sizes of the structs that the program has used each object as.
-    uses: FxHashSet<(ObjectId, u64)>,
+    uses: FxHashMap<ObjectId, Set<u64>>,
     seats: FxHashMap<(RecordId, MemberId), Rc<Seats>>,
 }
 
@@ -49,7 +49,7 @@ impl<'p> Typing<'p> {
             program,
             agenda,
             blocks: FxHashMap::default(),
-            uses: FxHashSet::default(),
+            uses: FxHashMap::default(),
             seats: FxHashMap::default(),
         }
     }
@@ -132,7 +132,9 @@ impl<'p> Typing<'p> {
     pub fn note_use(&mut self, targets: &Targets, member: MemberId) {
         let size = self.size_of_holder(member);
         for object in targets.objects() {
-            if self.uses.insert((object, size)) {
+            let sizes = self.uses.entry(object).or_default();
+            if !sizes.contains(&size) {
+                *sizes = sizes.with(size);
                 self.agenda.changed(&Key::Type(object));
             }
         }
@@ -140,9 +142,15 @@ impl<'p> Typing<'p> {
 
     /// Whether `object` is declared as a struct with `member`, or [used](Self::note_use) as one.
     pub fn is_known_with(&self, id: ObjectId, object: &Object, member: MemberId) -> bool {
-        let size = self.size_of_holder(member);
+        self.is_struct_of(self.size_of_holder(member), id, object) == Some(true)
+    }
+
+    /// Whether `object` is declared or used as a struct of `size` bytes, if as any.
+    pub fn is_struct_of(&self, size: u64, id: ObjectId, object: &Object) -> Option<bool> {
         self.agenda.read(Key::Type(id));
-        object.size == Some(size) || self.uses.contains(&(id, size))
+        let is_record = matches!(self.element_of(id, object), Some((Element::Record(_), _)));
+        let declared = is_record.then_some(object.size == Some(size));
+        declared.max(self.uses.get(&id).map(|sizes| sizes.contains(&size)))
     }
 
     fn size_of_holder(&self, member: MemberId) -> u64 {

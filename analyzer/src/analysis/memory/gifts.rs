@@ -24,8 +24,8 @@ impl Use {
     /// make an object of an incomplete type, so such a pointer to one of its own is as good as `void *`.
     pub const fn of(referent: Referent) -> Self {
         match referent {
-            Referent::Flat(..=8) => Self::Write,
-            Referent::Flat(_) | Referent::Linked(_) => Self::Manage,
+            Referent::Flat(_) => Self::Write,
+            Referent::Linked(_) => Self::Manage,
             Referent::Void | Referent::Incomplete | Referent::Function => Self::Return,
         }
     }
@@ -97,7 +97,7 @@ impl Gifts {
         }
         for (referent, addresses) in found {
             let size = match referent {
-                Some(Referent::Linked(size)) => Some(size.into()),
+                Some(Referent::Linked(size) | Referent::Flat(size @ 9..)) => Some(size.into()),
                 _ => None,
             };
             let pointer = &Value::join_all(addresses);

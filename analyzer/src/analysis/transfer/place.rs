@@ -14,7 +14,17 @@ use crate::ir::FunctionId;
 impl Run<'_, '_> {
     /// The `size` bytes at `pointer`. What would be undefined to access is left out.
     pub fn place(&mut self, pointer: &Value, size: u64) -> Place {
-        let targets = self.follow(pointer);
+        let mut targets = self.follow(pointer);
+        // What a library hands back as text or a number is none of the structs that it has.
+        if targets != pointer.targets && self.analyzer.trust.has_mattered() {
+            let typing = &self.analyzer.typing;
+            targets = targets.filter(|&Target { object: id, .. }| {
+                let object = self.objects().get(id);
+                object.is_foreign()
+                    || pointer.targets.offsets_in(id).is_some()
+                    || typing.is_struct_of(size, id, object) != Some(false)
+            });
+        }
         self.place_among(targets, pointer.term, size)
     }
 
