@@ -54,6 +54,7 @@ pub struct Writer {
 const MOST_INITIAL: usize = 256;
 const MOST_CELLS: usize = 256;
 const MOST_WALKS: usize = 2;
+const MOST_RANGES: usize = 32;
 const MOST_OVERVIEWS: usize = 128;
 const MOST_CUTS: usize = 64;
 const MOST_WRITERS: usize = 8;
@@ -320,13 +321,17 @@ impl Content {
         };
         // A pointer that walks an array covers more of it in each evaluation.
         let stride = extent.offsets.stride();
-        let mut walks = alike().filter(|(_, cell)| {
+        let is_in_step = |(_, cell): &(usize, Extent)| {
             stride != 0
                 && cell.offsets.stride() == stride
                 && cell.offsets.join(extent.offsets).stride() == stride
-        });
-        let shared = walks
-            .nth(MOST_WALKS)
+        };
+        let is_walk = |(_, cell): &(usize, Extent)| {
+            cell.offsets.low() == extent.offsets.low()
+                || cell.offsets.high() == extent.offsets.high()
+        };
+        let shared = (alike().filter(is_in_step).filter(is_walk).nth(MOST_WALKS))
+            .or_else(|| alike().filter(is_in_step).nth(MOST_RANGES))
             .or_else(|| alike().find(|cell| cell.0 >= MOST_CELLS));
         let Some((at, _)) = shared else {
             self.cells.push((extent, SmallVec::new()));

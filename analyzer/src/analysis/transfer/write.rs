@@ -273,8 +273,9 @@ impl Run<'_, '_> {
         if self.drops_addresses(source.targets.len().max(target.targets.len())) {
             return self.overwrite(state, target, &Value::JUNK);
         }
-        // What may start at any byte is mostly text, and would mix up all pointers near it.
-        let is_aligned = |target: &Target| target.offsets.stride() != 1;
+        // What may start between two words is mostly text, and would mix up all pointers near it.
+        let word = self.pointer_type().size() as i64;
+        let is_aligned = |target: &Target| target.offsets.stride() % word == 0;
         let both = || source.targets.iter().chain(target.targets.iter());
         if !both().all(is_aligned) && self.analyzer.trust.is_taken() {
             let aligned = |place: &Place| Place {
