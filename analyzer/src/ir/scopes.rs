@@ -59,32 +59,32 @@ impl Body {
 }
 
 fn exits_of(body: &Body, scope: Span) -> Exits {
-    let (mut exits, mut seen) = (FxHashSet::default(), FxHashSet::default());
-    let (mut entries, mut continued) = (FxHashSet::default(), FxHashSet::default());
+    let mut exits = Exits::default();
     let mut open = vec![(BlockId(0), false)];
+    let mut seen = FxHashSet::from_iter(open.clone());
     while let Some((id, mut was_inside)) = open.pop() {
         let block = body.block(id);
-        // No instruction shows on which side of the scope's end a `for (;;);` stands.
-        exits.extend(
-            (was_inside && repeats(body, id, |block| block.instrs.is_empty())).then_some((id, 0)),
-        );
         for (index, instr) in (0..).zip(&block.instrs) {
             let is_inside = scope.overlaps(instr.span);
-            match (was_inside, is_inside) {
-                (true, false) => exits.extend([(id, index)]),
-                (false, true) => entries.extend([(id, index)]),
-                (true, true) => continued.extend([(id, index)]),
-                (false, false) => {}
-            }
+            exits.extend((was_inside && !is_inside).then_some((id, index)));
             was_inside = is_inside;
         }
         let next = block.terminator.successors().map(|next| (next, was_inside));
         open.extend(next.filter(|&next| seen.insert(next)));
     }
-    // A loop can leave the block and enter it again with no instruction in between.
+    // Some loops have no instruction that shows where the scope ends: `for (;;);` after it, and
+    // `for (;;) { … }` around it, whose start is reached both from outside and from inside.
     let is_inside = |block: &Block| block.instrs.iter().all(|instr| scope.overlaps(instr.span));
-    let again = entries.intersection(&continued);
-    exits.extend(again.filter(|entry| repeats(body, entry.0, is_inside)));
+    let is_hidden_exit = |id: BlockId| {
+        repeats(body, id, |block| block.instrs.is_empty())
+            || seen.contains(&(id, false)) && repeats(body, id, is_inside)
+    };
+    let from_inside = seen.iter().filter(|entry| entry.1).map(|entry| entry.0);
+    exits.extend(
+        from_inside
+            .filter(|&id| is_hidden_exit(id))
+            .map(|id| (id, 0)),
+    );
     exits
 }
 

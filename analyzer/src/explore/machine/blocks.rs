@@ -21,13 +21,15 @@ fn scope_of(body: &Body, origin: Origin) -> Option<Span> {
 }
 
 impl Cpu<'_> {
-    /// Ends the variables whose block the instruction at `span` lies outside of. That is a write, as
+    /// Ends the variables whose block has been left; a terminator has no `span`. That is a write, as
     /// the end of a frame is. If a loop enters the block again, it finds a new variable.
     ///
     /// This takes no instruction of its own, since a real run must be able to follow the same script.
-    pub(super) fn end_blocks(&mut self, body: &Body, span: Span) -> Flow<()> {
+    pub(super) fn end_blocks(&mut self, body: &Body, span: Option<Span>) -> Flow<()> {
         let at = (self.point.block, self.point.index);
-        let is_left = |scope: Span| !scope.overlaps(span) || body.has_just_left(scope, at);
+        let is_left = |scope: Span| {
+            span.is_some_and(|span| !scope.overlaps(span)) || body.has_just_left(scope, at)
+        };
         let has_ended = |object: &Object| {
             object.shared && !object.internal && scope_of(body, object.origin).is_some_and(is_left)
         };
@@ -36,6 +38,9 @@ impl Cpu<'_> {
         let ended =
             (start..objects.len()).filter(|&rank| memory.get(objects[rank]).is_some_and(has_ended));
         let ended: SmallVec<[usize; 4]> = ended.collect();
+        if ended.is_empty() {
+            return Ok(());
+        }
         for &rank in &ended {
             self.touch_dying(self.stack.objects[rank])?;
         }

@@ -12,13 +12,14 @@ impl Cpu<'_> {
         self.point = frame.point;
         let body = self.body()?;
         let block = body.block(self.point.block);
-        let Some(instr) = block.instrs.get(self.point.index as usize) else {
-            return self.terminator(&block.terminator);
-        };
+        let instr = block.instrs.get(self.point.index as usize);
         if self.ends_blocks && !body.scopes.is_empty() {
-            self.end_blocks(body, instr.span)?;
+            self.end_blocks(body, instr.map(|instr| instr.span))?;
         }
-        self.instr(instr)
+        match instr {
+            Some(instr) => self.instr(instr),
+            None => self.terminator(&block.terminator),
+        }
     }
 
     fn instr(&mut self, instr: &Instr) -> Flow<()> {
