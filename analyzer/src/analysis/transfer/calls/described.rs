@@ -75,20 +75,24 @@ impl Run<'_, '_> {
             let result = self.place(call.argument(0), Offsets::REST);
             self.fill(&mut state, &result, &Value::JUNK);
         }
-        for clause in &description.clauses {
-            let mut conditions = clause.conditions.iter();
-            if conditions.all(|condition| self.may_hold(condition, call, &mut state)) {
-                self.apply(clause, call, &mut state);
-            }
-        }
+        self.apply_all(call, |_| true, &mut state);
         self.write_errno(&state);
         if call.exits {
             self.exit(state.clone());
         }
-        let states = self.call_repeatedly(&call.callbacks, state);
-        // What a callback gets to see of the library's new memory is reused for the next one.
-        if let Some(lent) = call.new.as_ref().filter(|_| !call.callbacks.is_empty()) {
-            (states.iter()).for_each(|state| self.end_lifetime(lent, self.span, state));
+        let callbacks = std::mem::take(&mut call.callbacks);
+        let mut states = self.call_repeatedly(&callbacks, state);
+        for state in states.iter_mut().filter(|_| !callbacks.is_empty()) {
+            // The call goes on after each callback, which may have started a thread.
+            self.apply_all(
+                call,
+                |effect| !matches!(effect, Effect::Calls { .. }),
+                state,
+            );
+            // What a callback has seen of the library's new memory is reused for the next one.
+            if let Some(lent) = &call.new {
+                self.end_lifetime(lent, self.span, state);
+            }
         }
         let finish = |state| match description.operation {
             Some(operation) => self.operate(operation, call, state),
@@ -98,6 +102,22 @@ impl Run<'_, '_> {
             ),
         };
         states.into_iter().flat_map(finish).collect()
+    }
+
+    /// Applies those clauses whose effect is `chosen` and whose conditions may hold.
+    fn apply_all(
+        &mut self,
+        call: &mut LibraryCall,
+        chosen: fn(&Effect) -> bool,
+        state: &mut State,
+    ) {
+        let clauses = call.description.clauses.iter();
+        for clause in clauses.filter(|clause| chosen(&clause.effect)) {
+            let mut conditions = clause.conditions.iter();
+            if conditions.all(|condition| self.may_hold(condition, call, state)) {
+                self.apply(clause, call, state);
+            }
+        }
     }
 
     fn apply(&mut self, clause: &Clause, call: &mut LibraryCall, state: &mut State) {
