@@ -42,7 +42,7 @@ impl Assumption {
                 "a subscript or string whose bound is not known stays within its array"
             }
             Self::Libraries => {
-                "a library function with no description touches only what it is given"
+                "a library function with no description touches only what its library is given, and guards its own state"
             }
             Self::Assembly => "inline assembly touches only what its operands reach",
             Self::FunctionTypes => {
