@@ -366,6 +366,10 @@ pub struct Local {
 
 #[derive(Clone, Copy, Default)]
 pub struct Label {
+    /// Where it stands, if it is the program's own.
+    pub span: Option<Span>,
+    /// Covers each `goto` and `switch` that leads to it.
+    pub origins: Option<Span>,
     /// The innermost variable with a `cleanup` attribute that is in scope at the label.
     pub cleanup: Option<CleanupId>,
     pub is_placed: bool,

@@ -12,6 +12,10 @@ pub struct Span {
 }
 
 impl Span {
+    pub const fn contains(self, other: Self) -> bool {
+        self.start <= other.start && other.end <= self.end
+    }
+
     /// From the start of this span to the end of `last`.
     pub const fn to(self, last: Self) -> Self {
         Self {

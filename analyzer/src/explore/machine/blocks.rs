@@ -28,7 +28,8 @@ impl Cpu<'_> {
     pub(super) fn end_blocks(&mut self, body: &Body, span: Option<Span>) -> Flow<()> {
         let at = (self.point.block, self.point.index);
         let is_left = |scope: Span| {
-            span.is_some_and(|span| !scope.overlaps(span)) || body.has_just_left(scope, at)
+            span.is_some_and(|span| !body.scopes.is_inside(scope, span))
+                || body.has_just_left(scope, at)
         };
         let has_ended = |object: &Object| {
             object.shared && !object.internal && scope_of(body, object.origin).is_some_and(is_left)
@@ -75,6 +76,7 @@ impl Cpu<'_> {
         })?;
         let function = self.machine.program.function(owner.point.function);
         let span = self.machine.span_at(owner.point);
-        Some(!scope_of(function.body.as_ref()?, origin)?.overlaps(span))
+        let body = function.body.as_ref()?;
+        Some(!body.scopes.is_inside(scope_of(body, origin)?, span))
     }
 }

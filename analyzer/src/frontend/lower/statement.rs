@@ -35,13 +35,18 @@ impl Builder<'_> {
             .iter()
             .filter_map(|local| local.block)
             .collect();
+        let jumps = function
+            .labels
+            .iter()
+            .filter_map(|label| label.origins.zip(label.span));
         let blocks = simplify(self.blocks);
+        let scopes = crate::ir::Scopes::new(&inner, jumps.collect(), &self.slots, &blocks);
         Body {
             params,
             variadic: self.variadic,
             registers: self.registers,
             slots: self.slots,
-            scopes: crate::ir::Scopes::new(&inner, &blocks),
+            scopes,
             blocks,
         }
     }

@@ -30,6 +30,15 @@ impl Parser<'_> {
         self.emit(Statement::Goto(label, self.function.flow.cleanup));
     }
 
+    fn add_origin(&mut self, label: LabelId, origin: Span) {
+        let origins = &mut self.function.labels[label.index()].origins;
+        let Span { start, end } = origins.unwrap_or(origin);
+        *origins = Some(Span {
+            start: start.min(origin.start),
+            end: end.max(origin.end),
+        });
+    }
+
     pub(super) fn label_name(&mut self) -> Checked<LabelId> {
         let name = self.expect(Tok::Identifier)?;
         if self.function_name().is_none() {
@@ -50,6 +59,7 @@ impl Parser<'_> {
     pub(super) fn label_address(&mut self, start: Span) -> Checked<NodeId> {
         let label = self.label_name()?;
         self.function.labels[label.index()].address_taken = true;
+        self.add_origin(label, Span::default());
         let ty = self.void_pointer();
         Ok(self.int(label.address(), ty, self.span_from(start)))
     }
@@ -113,6 +123,7 @@ impl Parser<'_> {
                 self.skip_attributes()?;
             }
             self.function.has_jumps = true;
+            self.function.labels[label.index()].span = Some(start.span);
             self.place(label);
         }
     }
@@ -157,6 +168,7 @@ impl Parser<'_> {
             default,
         });
         let outer_break = flow.break_to.replace(end);
+        let body = self.token.span;
         self.statement()?;
         if !self.is_placed(default) {
             self.place(default);
@@ -169,20 +181,24 @@ impl Parser<'_> {
             if switch.cases.windows(2).any(|pair| pair[0].1 >= pair[1].0) {
                 return Err(Fault::new(keyword.span, "this `switch` has a case twice"));
             }
-            flow.statements[position] = Statement::Switch(Box::new(switch));
+            for label in switch.cases.iter().map(|case| case.2).chain([default]) {
+                self.add_origin(label, body);
+            }
+            self.function.flow.statements[position] = Statement::Switch(Box::new(switch));
         }
         Ok(())
     }
 
     /// goto-statement = "goto" (name | "*" expression)
     pub(super) fn goto_statement(&mut self) -> Checked<()> {
-        self.advance();
+        let keyword = self.advance();
         if self.eat(Tok::STAR) {
             let target = self.expression()?;
             let number = self.convert(target, self.ast.types.size_t())?;
             self.emit(Statement::ComputedGoto(number));
         } else {
             let label = self.label_name()?;
+            self.add_origin(label, keyword.span);
             self.goto(label);
         }
         Ok(())

@@ -81,19 +81,19 @@ impl Run<'_, '_> {
             self.exit(state.clone());
         }
         let callbacks = std::mem::take(&mut call.callbacks);
-        let mut states = self.call_repeatedly(&callbacks, state);
-        for state in states.iter_mut().filter(|_| !callbacks.is_empty()) {
-            // The call goes on after each callback, which may have started a thread.
-            self.apply_all(
+        // The call goes on after each callback, which may have started a thread.
+        let go_on = &mut |run: &mut Self, state: &mut State| {
+            run.apply_all(
                 call,
                 |effect| !matches!(effect, Effect::Calls { .. }),
                 state,
             );
-            // What a callback has seen of the library's new memory is reused for the next one.
+            // What the callback has seen of the library's new memory is reused for the next one.
             if let Some(lent) = &call.new {
-                self.end_lifetime(lent, self.span, state);
+                run.end_lifetime(lent, run.span, state);
             }
-        }
+        };
+        let states = self.interleave(&callbacks, go_on, state);
         let finish = |state| match description.operation {
             Some(operation) => self.operate(operation, call, state),
             None => returning(

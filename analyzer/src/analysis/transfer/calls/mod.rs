@@ -248,6 +248,16 @@ impl Run<'_, '_> {
 
     /// Makes any number of `calls`, in any order.
     fn call_repeatedly(&mut self, calls: &[(FunctionId, Arguments)], state: State) -> Paths {
+        self.interleave(calls, &mut |_, _| {}, state)
+    }
+
+    /// The same, with the steps `between` after each call.
+    fn interleave(
+        &mut self,
+        calls: &[(FunctionId, Arguments)],
+        between: &mut dyn FnMut(&mut Self, &mut State),
+        state: State,
+    ) -> Paths {
         let mut head = Paths::from_buf([state]);
         if calls.is_empty() {
             return head;
@@ -263,6 +273,7 @@ impl Run<'_, '_> {
                 let returns = self.call_back(*function, arguments, state.clone());
                 for (mut state, result) in returns {
                     self.share(&result.targets, Reach::Leaked, &mut state);
+                    between(self, &mut state);
                     self.join_path(&mut back, state);
                 }
             }
