@@ -154,6 +154,11 @@ impl Object {
         )
     }
 
+    /// Whether it is a global that is not thread-local, and may be written.
+    pub fn is_common_variable(&self) -> bool {
+        matches!(self.kind, Kind::Global(_)) && self.is_static() && !self.read_only
+    }
+
     /// Whether every thread can reach it from the start.
     pub fn is_static(&self) -> bool {
         match self.kind {

@@ -6,7 +6,6 @@
 //! that it is used as, if every allocation of it has asked for just the size of that.
 
 use std::ops::Range;
-use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
@@ -21,7 +20,7 @@ pub struct Typing<'p> {
     blocks: FxHashMap<ObjectId, Block>,
     /// The sizes of the structs that the program has used each object as.
     uses: FxHashMap<ObjectId, Set<u64>>,
-    seats: FxHashMap<(RecordId, MemberId), Rc<Seats>>,
+    seats: FxHashMap<(RecordId, MemberId), Seats>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -116,7 +115,7 @@ impl<'p> Typing<'p> {
             return Some(target.offsets);
         }
         let seats = self.seats.entry((record, member));
-        let seats = seats.or_insert_with(|| Rc::new(seats_in(layouts, record, wanted)));
+        let seats = seats.or_insert_with(|| seats_in(layouts, record, wanted));
         let is_exact = target.offsets.stride() == 0;
         let all = (seats.declared.iter()).chain(seats.in_bytes.iter().filter(|_| is_exact));
         let elements = starts(whole, layouts.record(record).size);

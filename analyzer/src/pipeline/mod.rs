@@ -97,14 +97,14 @@ impl Job<'_> {
         self.guarded(|| self.stages())
     }
 
-    fn guarded(&self, work: impl Fn() -> Result<Report, Error> + Sync) -> Result<Report, Error> {
+    fn guarded(&self, work: impl FnOnce() -> Result<Report, Error>) -> Result<Report, Error> {
         let Request {
             options,
             data_model,
             ..
         } = self.request;
         let guarded = || {
-            catching("the analysis", &work)
+            catching("the analysis", work)
                 .unwrap_or_else(|fault| Ok(Report::of_fault(fault, options, *data_model)))
         };
         guard::on_deep_stack(guarded).map_err(Error::Thread)?

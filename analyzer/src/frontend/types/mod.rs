@@ -9,9 +9,8 @@ use rustc_hash::FxHashMap;
 
 pub use basic::{FloatKind, IntKind};
 pub use layout::{Member, Packing};
-pub use record::Field;
-pub use record::FieldPath;
 use record::Record;
+pub use record::{Field, FieldPath};
 
 use super::lex::Symbol;
 use crate::ir::{DataModel, id_type};

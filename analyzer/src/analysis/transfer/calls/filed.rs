@@ -49,8 +49,9 @@ impl Run<'_, '_> {
             _ => &[],
         };
         let is_only = roles.keys.len() + roles.handles.len() + roles.buffers.len() == 1;
+        let homeless = Value::join_all(homeless);
         for &holder in &holders {
-            self.file(&Value::join_all(homeless), holder, is_only, state);
+            self.file(&homeless, holder, is_only, state);
         }
         let is_keyed = !roles.keys.is_empty();
         if !roles.handles.is_empty()
@@ -79,7 +80,7 @@ impl Run<'_, '_> {
             if !matches!(argument.scalar, Scalar::Pointer(_)) || argument.value.is_zero() {
                 continue;
             }
-            let is_const = (self.pointee_of(function, index)).is_some_and(|it| it.is_const);
+            let is_const = self.takes_const(function, index);
             let role = if !targets.is_empty() && targets.iter().all(|it| self.is_from_library(it)) {
                 &mut roles.handles
             } else if is_const || argument.literal.is_some() {
@@ -99,7 +100,7 @@ impl Run<'_, '_> {
         let is_sought = |sought| analyzer.events.happens(Event::Seeks(holder, sought));
         let is_filed = |target: &Target| {
             let object = analyzer.store.objects.get(target.object);
-            let is_global = matches!(object.kind, Kind::Global(_)) && object.is_static();
+            let is_global = object.is_common_variable();
             let may_be_found = || {
                 is_global
                     || state.publisher.is_alone()

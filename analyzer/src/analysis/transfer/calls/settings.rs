@@ -5,7 +5,7 @@
 //! lock, so only the program's accesses race with that.
 
 use super::arguments::Arguments;
-use crate::analysis::objects::{Instances, Kind};
+use crate::analysis::objects::Instances;
 use crate::analysis::record::Mode;
 use crate::analysis::state::State;
 use crate::analysis::transfer::run::Run;
@@ -66,13 +66,9 @@ impl Run<'_, '_> {
         arguments: &Arguments,
         writes: bool,
     ) -> Value {
-        let is_const = |index| (self.pointee_of(function, index)).is_some_and(|it| it.is_const);
-        let is_global = |target: &Target| {
-            let object = self.objects().get(target.object);
-            matches!(object.kind, Kind::Global(_)) && object.is_static() && !object.read_only
-        };
+        let is_global = |target: &Target| self.objects().get(target.object).is_common_variable();
         let arguments = arguments.0.iter().enumerate();
-        let given = arguments.filter(|(index, _)| is_const(*index) != writes);
+        let given = arguments.filter(|(index, _)| self.takes_const(function, *index) != writes);
         Value::join_all(given.map(|(_, it)| Value::pointer(it.value.targets.filter(is_global))))
     }
 

@@ -118,7 +118,7 @@ impl Run<'_, '_> {
     }
 
     /// What the parameter for the argument with `index` is declared to point to.
-    pub(super) fn pointee_of(&self, function: Option<FunctionId>, index: usize) -> Option<Pointee> {
+    fn pointee_of(&self, function: Option<FunctionId>, index: usize) -> Option<Pointee> {
         let signature = &self.analyzer.program.function(function?).signature;
         let hidden = usize::from(matches!(signature.result, ValueType::Aggregate(_)));
         match signature
@@ -129,6 +129,12 @@ impl Run<'_, '_> {
             ValueType::Pointer(pointee) => Some(*pointee),
             _ => None,
         }
+    }
+
+    /// Whether that parameter is declared to point to `const`.
+    pub(super) fn takes_const(&self, function: Option<FunctionId>, index: usize) -> bool {
+        let pointee = self.pointee_of(function, index);
+        pointee.is_some_and(|pointee| pointee.is_const)
     }
 
     /// Reads and writes what is `given`. Where the library sets pointers, they lead to its `own`.
